@@ -1,0 +1,20 @@
+"""What kernels are written with. The guide is docs/kernels.md."""
+
+from .bundle import Bundle
+from .compiler import compiled, inlined, subroutine
+from .elementary import clip, exp, expm1, log, log1p, power
+from .kernels import Kernel, kernel, scalar_build
+from .primitives import Real, Truth, all_lanes, any_lane, floor, fma, maximum, minimum, sqrt, where
+from .scratch import Scratch, scratch
+from .solar import extraterrestrial_radiation, solar_declination, sunset_angle
+from .threads import in_parallel, thread_count, threads
+from .tiles import Lanes, Tile, gather, spread
+from .unit_hydrograph import convolve, hayami_ordinates, lags_in_use
+
+__all__ = [
+    "Bundle", "Kernel", "Lanes", "Real", "Scratch", "Tile", "Truth", "all_lanes", "any_lane", "clip", "compiled",
+    "convolve", "exp", "expm1", "extraterrestrial_radiation", "floor", "fma", "gather", "hayami_ordinates",
+    "in_parallel", "inlined", "kernel", "lags_in_use", "log", "log1p", "maximum", "minimum", "power",
+    "scalar_build", "scratch", "solar_declination", "spread", "sqrt", "subroutine", "sunset_angle",
+    "thread_count", "threads", "where",
+]
