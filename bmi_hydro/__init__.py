@@ -1,0 +1,46 @@
+"""Published hydrological models as BMI components that chain, calibrate and compare."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import ConfigError, DataError, HydroError, HydroWarning
+from .hookspecs import Entry, hookimpl
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .bmi import components
+    from .io import read
+    from .numerics import threads
+    from .simulation import simulate
+
+# Imported at first use, so that listing plugins and `--help` load neither numba nor xarray.
+_HOMES = {
+    "components": "bmi",
+    "read": "io",
+    "simulate": "simulation",
+    "threads": "numerics",
+}
+
+__all__ = [
+    "ConfigError",
+    "DataError",
+    "Entry",
+    "HydroError",
+    "HydroWarning",
+    "__version__",
+    "components",
+    "hookimpl",
+    "read",
+    "simulate",
+    "threads",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -87,8 +87,14 @@ def test_masks_scratch_gather_and_short_rows(count):
     padded = np.full(count + 8, -1.0)
     index = np.arange(count)[::-1].copy()
     block = Bundle(
-        lanes=count, steps=1, short=np.array([1.0, 2.0, 3.0]), table=np.arange(count) * 2.0, index=index,
-        root=padded[:count], unwanted=np.empty(0), absent_as_read=np.zeros(count),
+        lanes=count,
+        steps=1,
+        short=np.array([1.0, 2.0, 3.0]),
+        table=np.arange(count) * 2.0,
+        index=index,
+        root=padded[:count],
+        unwanted=np.empty(0),
+        absent_as_read=np.zeros(count),
     )
     heron(block)
     np.testing.assert_allclose(block.root, np.sqrt(np.arange(count) % 3 + 1 + 2 * index))

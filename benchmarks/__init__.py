@@ -1,0 +1,1 @@
+"""Speed and memory against peers and baselines. `python -m benchmarks` runs them; see docs/performance.md."""

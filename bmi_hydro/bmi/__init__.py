@@ -1,0 +1,32 @@
+"""The BMI classes. Each registered component is an attribute: `bmi_hydro.bmi.mordor_sd`."""
+
+from functools import cache
+
+from bmi_hydro.registry import registry
+
+from .chain import ChainBmi
+from .component import ComponentBmi
+
+__all__ = ["ChainBmi", "ComponentBmi", "bmi_class", "components"]
+
+
+@cache
+def bmi_class(model: str | type) -> type[ComponentBmi]:
+    """The BMI class of a registered name, or of a subclass of Model. It imports the model at first use."""
+    name = model if isinstance(model, str) else model.__name__
+    summary = (
+        registry().catalogue("component").entry(model).summary if isinstance(model, str) else model.__doc__
+    )
+    return type(name, (ComponentBmi,), {"model": model, "__module__": __name__, "__doc__": summary})
+
+
+def components() -> dict[str, type[ComponentBmi]]:
+    """Every installed component's BMI class, by name. Each is built with no arguments."""
+    return {name: bmi_class(name) for name in registry().catalogue("component").entries}
+
+
+def __getattr__(name: str) -> type[ComponentBmi]:
+    catalogue = registry().catalogue("component") if not name.startswith("_") else None
+    if catalogue is None or (name not in catalogue.entries and name not in catalogue.clashes):
+        raise AttributeError(f"module '{__name__}' has no attribute or component '{name}'")
+    return bmi_class(name)

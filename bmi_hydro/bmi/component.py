@@ -1,0 +1,116 @@
+"""One model as a BMI component. A step costs one call of its kernel and one copy."""
+
+from collections.abc import Iterator
+from math import prod
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bmi_hydro.clock import DATE_FIELDS
+from bmi_hydro.errors import ConfigError
+from bmi_hydro.registry import registry
+
+from .base import BaseBmi
+from .slots import Slot
+
+if TYPE_CHECKING:
+    from bmi_hydro.coupling import Chain
+    from bmi_hydro.model import Model
+
+LOOK_AHEAD = 100_000
+"""The values of dates and forcing that are prepared at a time."""
+
+
+class ComponentBmi(BaseBmi):
+    """`initialize` takes the component's YAML file, or the same content as a dict.
+
+    An input from a file shows the coming step's value; setting it overrides that one step.
+    An input with no file keeps the value it was last set to.
+    """
+
+    model: ClassVar[Any]
+
+    @classmethod
+    def model_class(cls) -> "type[Model]":
+        return registry().catalogue("component").load(cls.model) if isinstance(cls.model, str) else cls.model
+
+    def get_component_name(self) -> str:
+        return self.model if isinstance(self.model, str) else self.model.declaration.name
+
+    def get_input_var_names(self) -> tuple[str, ...]:
+        if self._chain is not None:
+            return super().get_input_var_names()
+        return tuple(v.standard_name for v in self.model_class().declaration.inputs if not v.optional)
+
+    def get_output_var_names(self) -> tuple[str, ...]:
+        return tuple(variable.standard_name for variable in self.model_class().declaration.all_outputs)
+
+    def _open(self, config_file: Any) -> "Chain":
+        from bmi_hydro.coupling import Chain, load_config
+
+        chain = Chain(load_config(config_file or {}, self.model), allow_open=True)
+        models = [node.model.declaration.name for node in chain.nodes.values()]
+        if models != [self.get_component_name()]:
+            raise ConfigError(
+                f"{config_file} describes {', '.join(models)}, not {self.get_component_name()} alone. "
+                "Use that model's class, or bmi_hydro.bmi.ChainBmi."
+            )
+        return chain
+
+    def _exchanged(self) -> Iterator[Slot]:
+        (self._node,) = self.chain.nodes.values()
+        name, model = self._node.name, self._node.model
+        self._model, self._advance = model, model.advance
+        self._fed = [v for v in model.declaration.inputs if self._node.links.get(v.name)]
+        # The dates and the forcing of the coming step lie side by side, for one copy to move them on.
+        ends = np.cumsum([len(DATE_FIELDS), *(prod(model.shape_of(variable)) for variable in self._fed)])
+        self._coming = np.empty(ends[-1])
+        self._dates, *parts = np.split(self._coming, ends[:-1])
+        fed = dict(zip(self._fed, parts, strict=True))
+        self._look_ahead()
+        for variable in model.declaration.inputs:
+            shape = (1, *model.shape_of(variable))
+            buffer = fed[variable].reshape(shape) if variable in fed else np.full(shape, np.nan)
+            yield Slot(name, model, variable, "input", buffer, active=variable in fed)
+        for output in model.declaration.outputs:
+            yield Slot(name, model, output, "output", np.zeros((1, *model.shape_of(output))))
+
+    def _look_ahead(self) -> None:
+        from bmi_hydro.coupling.chain import add_up
+        from bmi_hydro.model import repeat_lanes
+
+        model = self._model
+        count = min(max(1, LOOK_AHEAD // self._coming.size), self._last_step - self._steps)
+        if count == 0:
+            self._unready = True
+            return
+        start = model.clock.start + self._steps * model.clock.step
+        columns = [np.ascontiguousarray(model.clock.dates(self._steps, count, model.origin).T).view(float)]
+        for variable in self._fed:
+            values = add_up([link.fetch(start, count) for link in self._node.links[variable.name]])  # type: ignore[union-attr]
+            columns.append(repeat_lanes(values, model.shape_of(variable)[-1]).reshape(count, -1))
+        self._rows = iter(np.concatenate(columns, axis=1))
+        self._coming[:] = next(self._rows)
+
+    def _rebind(self) -> None:
+        buffers = {
+            role: {
+                s.variable.name: s.buffer
+                for s in self._slots
+                if s.role == role and s.active and s.buffer is not None
+            }
+            for role in ("input", "output")
+        }
+        dates = self._dates.view(np.int64).reshape(-1, 1)
+        self._block = self._model.block(1, buffers["input"], buffers["output"], dates)
+
+    def update(self) -> None:
+        if self._unready:
+            self._get_ready()
+        self._advance(self._block)
+        self._steps = self._model.position = self._steps + 1
+        row = next(self._rows, None)
+        if row is None:
+            self._look_ahead()
+        else:
+            self._coming[:] = row

@@ -1,0 +1,171 @@
+"""Which places of a link's source belong to which places of its target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from bmi_hydro.errors import ConfigError, DataError, listing
+from bmi_hydro.io import Table, positions
+from bmi_hydro.model import Grid
+from bmi_hydro.model.grid import EARTH_RADIUS, box_area
+
+from .config import LinkSpec
+
+CHOICES = "`space: id`, `space: overlap`, `space: idw`, `by: COLUMN` or `weights: FILE`"
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A (target, source) matrix. Its entries are areas in m2, or else shares."""
+
+    matrix: sparse.csr_array
+    are_areas: bool = False
+
+
+def _pieces(
+    targets: np.ndarray, sources: np.ndarray, sizes: np.ndarray, shape: tuple[int, int], areas: bool
+) -> Pieces:
+    keep = (targets >= 0) & (sources >= 0) & (sizes > 0)
+    return Pieces(
+        sparse.csr_array((sizes[keep].astype(float), (targets[keep], sources[keep])), shape=shape), areas
+    )
+
+
+def _each_source_to(targets: np.ndarray, source: Grid, target: Grid) -> Pieces:
+    return _pieces(targets, np.arange(source.size), np.ones(source.size), (target.size, source.size), False)
+
+
+def _each_target_from(sources: np.ndarray, source: Grid, target: Grid) -> Pieces:
+    """A source is shared among its targets by their areas, or else equally."""
+    sizes = np.ones(target.size) if target.area is None else np.maximum(target.area, 1e-300)
+    totals = np.bincount(sources[sources >= 0], sizes[sources >= 0], source.size)
+    shares = sizes / np.where(sources >= 0, totals[sources], 1.0)
+    return _pieces(np.arange(target.size), sources, shares, (target.size, source.size), False)
+
+
+def _by_column(column: str, source: Grid, target: Grid) -> Pieces:
+    if source.table is not None and source.table.has(column):
+        return _each_source_to(positions(source.table.text(column), target.ids), source, target)
+    if target.table is not None and target.table.has(column):
+        return _each_target_from(positions(target.table.text(column), source.ids), source, target)
+    tables = [grid.table for grid in (source, target) if grid.table is not None]
+    raise ConfigError(
+        f"Neither side has a column '{column}'. They have: {listing(c for t in tables for c in t.columns)}."
+    )
+
+
+def _known(ids: np.ndarray, grid: Grid, table: Table, side: str) -> np.ndarray:
+    found = positions(ids, grid.ids)
+    if (found < 0).any():
+        raise DataError(
+            f"{table.place(int((found < 0).argmax()))}: the link's {side} has no ids "
+            f"{listing(np.unique(ids[found < 0]))}. Correct or remove those rows."
+        )
+    return found
+
+
+def _from_table(table: Table, source: Grid, target: Grid) -> Pieces:
+    areas = not table.has("weight")
+    if table.has("lon_index"):  # RAPID's: the reach comes first, and the cell is a row and column of the file
+        if source.shape is None:
+            raise ConfigError(f"{table.source} names raster cells, but the link's source is no raster.")
+        rows, columns = table.numbers("lat_index"), table.numbers("lon_index")
+        inside = (columns >= 0) & (columns < source.shape[1])
+        source_ids = np.where(inside, rows * source.shape[1] + columns, -1)
+        target_ids = table.ids(table.columns[0], unique=False)
+    else:
+        source_ids, target_ids = table.ids("source", unique=False), table.ids("target", unique=False)
+    sizes = (
+        table.numbers("area", "m2", stated=True) if areas and table.has("area") else table.numbers("weight")
+    )
+    if (sizes < 0).any():
+        raise DataError(f"{table.place(int((sizes < 0).argmax()))}: a weight cannot be negative. Correct it.")
+    targets, sources = (
+        _known(target_ids, target, table, "target"),
+        _known(source_ids, source, table, "source"),
+    )
+    return _pieces(targets, sources, sizes, (target.size, source.size), areas)
+
+
+def _overlap(source: Grid, target: Grid) -> Pieces:
+    theirs, ours = source.boxes(), target.boxes()
+    if theirs is None or ours is None or theirs[1] != ours[1]:
+        raise ConfigError(
+            "Overlap needs cells with edges on both sides, in the same coordinates: a raster, or the columns "
+            "x, y and side_m. For other shapes give `weights: FILE`."
+        )
+    (a, degrees), (b, _) = theirs, ours
+    centres = [np.stack([box[:2].mean(axis=0), box[2:].mean(axis=0)], axis=1) for box in (a, b)]
+    halves = [np.maximum(box[1] - box[0], box[3] - box[2]) / 2 for box in (a, b)]
+    near = KDTree(centres[0]).query_ball_point(centres[1], halves[1] + halves[0].max(), p=np.inf)
+    targets = np.repeat(np.arange(target.size), [len(found) for found in near])
+    sources = np.concatenate([np.array(found, dtype=int) for found in near])
+    low, high = np.maximum(a[::2, sources], b[::2, targets]), np.minimum(a[1::2, sources], b[1::2, targets])
+    sizes = box_area(np.stack([low[0], high[0], low[1], high[1]]), degrees)
+    touching = ((high - low) <= 1e-9 * halves[1][targets]).any(axis=0)
+    # A cell may be only partly land: its water spreads evenly over its box.
+    land = 1.0 if source.area is None else (source.area / box_area(a, degrees))[sources]
+    return _pieces(targets, sources, np.where(touching, 0.0, sizes * land), (target.size, source.size), True)
+
+
+def _points(source: Grid, target: Grid) -> list[np.ndarray]:
+    grids = source, target
+    if all(grid.x is not None and grid.y is not None for grid in grids):
+        return [np.stack([grid.need("x", ""), grid.need("y", "")], axis=1) for grid in grids]
+    if any(grid.latitude is None or grid.longitude is None for grid in grids):
+        raise ConfigError(
+            "Distances need x and y, or latitude and longitude, on both sides. Give them as columns of the "
+            "component's table, and for stations with `places: FILE` under `data`."
+        )
+    angles = [np.radians([grid.need("latitude", ""), grid.need("longitude", "")]) for grid in grids]
+    return [
+        EARTH_RADIUS * np.stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)], axis=1)
+        for a, b in angles
+    ]
+
+
+def nearest_sources(source: Grid, target: Grid, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each target, the distances to its nearest sources and their indices."""
+    theirs, ours = _points(source, target)
+    return KDTree(theirs).query(ours, list(range(1, min(count, source.size) + 1)))
+
+
+def _differ_in_area(source: Grid, target: Grid, found: np.ndarray) -> bool:
+    if source.area is None or target.area is None:
+        return False
+    return not np.allclose(source.area[found >= 0], target.area[found[found >= 0]], rtol=0.01)
+
+
+def match(spec: LinkSpec, source: Grid, target: Grid, weights: Table | None) -> Pieces:
+    if weights is not None:
+        return _from_table(weights, source, target)
+    if spec.by:
+        return _by_column(spec.by, source, target)
+    if spec.space == "nearest":
+        return _each_target_from(nearest_sources(source, target, 1)[1][:, 0], source, target)
+    if spec.space is None and source.lumped:
+        return _each_target_from(np.zeros(target.size, dtype=int), source, target)
+    if spec.space is None and target.lumped:
+        return _each_source_to(np.zeros(source.size, dtype=int), source, target)
+    found = positions(source.ids, target.ids)
+    theirs, ours = source.boxes(), target.boxes()
+    same_ids = source.size == target.size and bool((found >= 0).all())
+    if spec.space is None and theirs and ours:
+        same_cells = (
+            same_ids and theirs[1] == ours[1] and np.allclose(theirs[0], ours[0][:, found], rtol=1e-12)
+        )
+        return _each_source_to(found, source, target) if same_cells else _overlap(source, target)
+    if spec.space == "overlap":
+        return _overlap(source, target)
+    # Two tables that both count from 1 need not mean the same places.
+    doubtful = (bool(source.shape or target.shape) and source.shape != target.shape) or (
+        _differ_in_area(source, target, found) and target.downstream is None
+    )
+    if (found < 0).all() or (spec.space is None and doubtful):
+        raise ConfigError(
+            f"The source's places ({listing(source.ids, 4)}) are not the target's ({listing(target.ids, 4)}): their "
+            f"{'ids' if (found < 0).all() else 'cells'} differ. Say how they match, by adding {CHOICES} to the link."
+        )
+    return _each_source_to(found, source, target)

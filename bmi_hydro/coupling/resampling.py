@@ -1,0 +1,44 @@
+"""Changes of time step. Each value depends on its own steps alone, so blocks do not change the bits."""
+
+import numpy as np
+
+from bmi_hydro.numerics import compiled
+from bmi_hydro.vocabulary import Timing
+
+
+@compiled
+def _mean_of_runs(values: np.ndarray, length: int, out: np.ndarray) -> None:
+    for row in range(out.shape[0]):
+        for lane in range(out.shape[1]):
+            out[row, lane] = values[row * length, lane]
+        for step in range(row * length + 1, (row + 1) * length):
+            for lane in range(out.shape[1]):
+                out[row, lane] += values[step, lane]
+        for lane in range(out.shape[1]):
+            out[row, lane] /= length
+
+
+def coarsen(values: np.ndarray, factor: int, timing: Timing | None) -> np.ndarray:
+    """Every `factor` steps as one: the mean, or a store's last value."""
+    if factor == 1:
+        return values
+    if timing == "store":
+        return np.ascontiguousarray(values[factor - 1 :: factor])
+    out = np.empty((len(values) // factor, *values.shape[1:]))
+    _mean_of_runs(np.ascontiguousarray(values).reshape(len(values), -1), factor, out.reshape(len(out), -1))
+    return out
+
+
+def refine(padded: np.ndarray, factor: int, skip: int, count: int, timing: Timing | None) -> np.ndarray:
+    """`count` steps, `factor` times finer, from `skip` steps into `padded[1]`.
+
+    `padded` has a coarse step more on either side. A flux is repeated. A level is interpolated
+    between the middles of the coarse steps, and a store between their ends.
+    """
+    coarse, phase = np.divmod(np.arange(skip, skip + count), factor)
+    own = padded[coarse + 1]
+    if timing == "flux":
+        return own
+    distance = (phase + 1) / factor - 1 if timing == "store" else (phase + 0.5) / factor - 0.5
+    other = padded[coarse + np.where(distance > 0, 2, 0)]
+    return own + np.abs(distance).reshape(-1, *[1] * (own.ndim - 1)) * (other - own)

@@ -1,0 +1,151 @@
+"""Data as a chain sees it: named fields, read a window at a time."""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bmi_hydro.clock import Clock
+from bmi_hydro.errors import DataError, HydroWarning, UnitError
+from bmi_hydro.io import as_ids, conversion
+from bmi_hydro.io.netcdf import ascending, raster_dims
+from bmi_hydro.io.plausibility import check_values, unlikely_mean
+from bmi_hydro.io.reading import open_series
+from bmi_hydro.io.tables import table_of_dataset
+from bmi_hydro.model import Files, Grid
+from bmi_hydro.vocabulary import Timing, quantity_named
+
+from .config import DataSpec
+
+SMALL = 2_000_000
+"""A field of up to this many values is read, and checked, once."""
+
+
+class Source:
+    def __init__(self, name: str, spec: DataSpec, files: Files) -> None:
+        self.name = name
+        given: Any = (
+            spec.path[0] if hasattr(spec.path[0], "attrs") else [files.path(path) for path in spec.path]
+        )
+        if spec.places is not None:
+            spec = spec.model_copy(update={"places": files.table(spec.places, "places")})
+        self.data = open_series(given, spec)
+        self.label = self.data.attrs["source"]
+        self.clock = Clock.of(self.data["time"].values, self.data.attrs["step_seconds"])
+        self.length = self.data.sizes["time"]
+        self.stop = self.clock.start + self.length * self.clock.step
+        self.variables = [
+            str(name) for name, variable in self.data.data_vars.items() if "time" in variable.dims
+        ]
+        self.grids: dict[tuple[Any, ...], Grid] = {}
+
+
+class Field:
+    """One variable of a source. `dims` are the input's own axes, such as zones."""
+
+    def __init__(self, source: Source, name: str, dims: tuple[str, ...] = ()) -> None:
+        self.source, self.name, self.dims = source, name, dims
+        self.label = f"{source.name}.{name}"
+        self.clock = source.clock
+        variable = source.data[name]
+        if variable.dtype.kind not in "fiub":
+            raise DataError(
+                f"{source.label}: '{name}' holds text, not numbers. Correct it, or list it under `missing`."
+            )
+        self.quantity = quantity_named(name)
+        self.timing: Timing = self.quantity.timing if self.quantity else "flux"
+        self.members = variable.sizes.get("member", 1)
+        places = [dim for dim in variable.dims if dim not in ("time", "member", *dims)]
+        if absent := [dim for dim in dims if dim not in variable.dims]:
+            # A table with a column per zone calls that axis `id`.
+            if len(places) != 1 or len(absent) != 1:
+                raise DataError(f"{source.label}: '{name}' needs the dimension '{absent[0]}'.")
+            variable = variable.drop_vars(places[0], errors="ignore").rename({places.pop(): absent[0]})
+        raster = raster_dims(variable) if len(places) == 2 else None
+        if len(places) > 1 and not raster:
+            raise DataError(
+                f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x."
+            )
+        self._places = raster or tuple(places)
+        self._variable = ascending(variable.to_dataset(name=name), raster)[0][name] if raster else variable
+        self.own_shape = tuple(variable.sizes[dim] for dim in dims)
+        if self._places not in source.grids:
+            source.grids[self._places] = _grid_of(variable, self._places, source.label)
+        self.grid = source.grids[self._places]
+
+    @property
+    def unit(self) -> str:
+        if "units" not in self._variable.attrs:
+            raise UnitError(
+                f"{self.source.label}: '{self.name}' states no unit. Add `units: {{{self.name}: UNIT}}`."
+            )
+        return self._variable.attrs["units"]
+
+    @property
+    def states_unit(self) -> bool:
+        return "units" in self._variable.attrs
+
+    @cached_property
+    def _whole(self) -> np.ndarray | None:
+        if self._variable.size > SMALL:
+            return None
+        values = self._load(0, self.source.length)
+        if self.quantity:
+            convert = conversion(self.unit, self.quantity.unit, step=self.clock.step)
+            objection = unlikely_mean(values, convert, self.quantity, self.clock.step)
+            if objection and objection not in self.source.data.attrs.get("notes", ""):
+                warnings.warn(f"{self.source.label}: {objection}", HydroWarning, stacklevel=2)
+        return values
+
+    def _load(self, first: int, stop: int) -> np.ndarray:
+        window = self._variable.variable.isel(time=slice(first, stop))
+        order = ["time", *self.dims, *(["member"] if "member" in window.dims else []), *self._places]
+        try:
+            values = window.load().transpose(*order).values
+        except (OSError, RuntimeError) as error:
+            raise DataError(
+                f"{self.source.label}: '{self.name}' cannot be read ({error}). Copy it again."
+            ) from error
+        return np.ascontiguousarray(values, dtype=float).reshape(stop - first, *self.own_shape, -1)
+
+    def read(self, first: int, stop: int) -> np.ndarray:
+        """Steps `first` up to `stop` as (time, ..., members * places), gaps included."""
+        return self._load(first, stop) if self._whole is None else self._whole[first:stop]
+
+    def check(self, values: np.ndarray, first: int, used: np.ndarray | None, *, gaps: bool = False) -> None:
+        """Refuse gaps and impossible values at the places in use."""
+        if used is not None:
+            values = values.reshape(*values.shape[:-1], -1, self.grid.size)[..., used]
+        if not gaps and not np.isfinite(values.sum()):
+            step, *_, lane = np.argwhere(~np.isfinite(values))[0]
+            ids = self.grid.ids if used is None else self.grid.ids[used]
+            where = "" if self.grid.lumped else f" at id {ids[lane % len(ids)]}"
+            raise DataError(
+                f"{self.source.label}: {self.name} is missing on {self.clock.label(first + step)}{where}. "
+                f"Complete the record, shorten the run, or fill gaps with `fill: {{{self.name}: linear}}` "
+                "(or zero, or previous)."
+            )
+        if self.quantity:
+            convert = conversion(self.unit, self.quantity.unit, step=self.clock.step)
+            check_values(values, convert, self.quantity, self.clock, first, self.source.label)
+
+
+def _grid_of(variable: xr.DataArray, places: tuple[Any, ...], label: str) -> Grid:
+    fixed = {
+        name: value.variable for name, value in variable.coords.items() if set(value.dims) <= set(places)
+    }
+    scalars = {
+        str(name): float(v.values) for name, v in fixed.items() if not v.ndim and v.dtype.kind in "fiu"
+    }
+    shared = {key: scalars.get(key) for key in ("x", "y", "latitude", "longitude", "elevation")}
+    shared["area"] = scalars["area_km2"] * 1e6 if "area_km2" in scalars else None
+    if not places:
+        return Grid(lumped=True).filled(**shared)
+    numbered = {dim: np.arange(variable.sizes[dim]) + 1 for dim in places if dim not in fixed}
+    if len(places) == 2:
+        fixed["_cell"] = xr.Variable(places, np.zeros([variable.sizes[dim] for dim in places]))
+    table = table_of_dataset(xr.Dataset(coords={**fixed, **(numbered if len(places) == 1 else {})}), label)
+    ids = table.ids() if len(places) == 2 else as_ids(table.ids(str(places[0])))
+    return Grid.from_table(table, ids).filled(**shared)

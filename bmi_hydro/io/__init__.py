@@ -1,0 +1,40 @@
+"""Files in and out: tables, time series, NetCDF, YAML and units."""
+
+from .files import read_text, replacing, require_file, resolve_path, spreadsheet_safe, write_text
+from .ids import as_ids, positions, repeated
+from .netcdf import is_netcdf, open_netcdf
+from .options import ReadOptions
+from .reading import Reader, read
+from .table import Table
+from .tables import as_table, read_table
+from .time_table import dataset_of_table
+from .units import Conversion, conversion
+from .validation import Section
+from .yaml_file import Document, format_yaml, read_yaml
+
+__all__ = [
+    "Conversion",
+    "Document",
+    "ReadOptions",
+    "Reader",
+    "Section",
+    "Table",
+    "as_ids",
+    "as_table",
+    "conversion",
+    "dataset_of_table",
+    "format_yaml",
+    "is_netcdf",
+    "open_netcdf",
+    "positions",
+    "read",
+    "read_table",
+    "read_text",
+    "read_yaml",
+    "repeated",
+    "replacing",
+    "require_file",
+    "resolve_path",
+    "spreadsheet_safe",
+    "write_text",
+]

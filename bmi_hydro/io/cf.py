@@ -1,0 +1,79 @@
+"""Brings a NetCDF file to the layout of `read`, without loading its values."""
+
+from pathlib import Path
+
+import cftime
+import numpy as np
+import xarray as xr
+
+from bmi_hydro.clock import to_seconds
+from bmi_hydro.errors import DataError, listing
+
+from .ids import as_ids
+from .netcdf import open_netcdf, raster_dims
+from .options import ReadOptions
+
+_POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitude": "elevation"}
+
+
+def _is_dated(variable: xr.Variable) -> bool:
+    if variable.ndim != 1 or variable.dtype.kind not in "MO":
+        return False
+    return variable.dtype.kind == "M" or (
+        variable.size > 0 and isinstance(variable.values[0], cftime.datetime)
+    )
+
+
+def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    """The dataset with its dated axis named `time`, stamped at the lower bounds if it has bounds."""
+    dated = [str(name) for name, variable in data.variables.items() if _is_dated(variable)]
+    name = next((name for name in (*options.time, "time") if name in dated), dated[0] if dated else None)
+    if name is None:
+        raise DataError(
+            f"{data.attrs['source']} has no axis of dates among {listing(data.variables)}. "
+            "Give its time variable dates, or units like 'days since 2000-01-01'."
+        )
+    axis = data[name]
+    stamps, bounds = axis.values, axis.attrs.get("bounds") or axis.encoding.get("bounds")
+    if bounds in data.variables and data[bounds].dtype.kind in "MO":
+        edges, _ = to_seconds(data[bounds].values)
+        if (edges[:, 1] > edges[:, 0]).all() and not options.stamp:
+            stamps = data[bounds].values[:, 0]
+            data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
+        data = data.drop_vars(bounds)
+    return (
+        data.drop_vars(name)
+        .rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {})
+        .assign_coords(time=stamps)
+    )
+
+
+def tidy_places(data: xr.Dataset) -> xr.Dataset:
+    """Positions and areas as coordinates, ids as text or integers, and no axes of length one."""
+    single = [dim for dim, size in data.sizes.items() if size == 1 and dim not in ("time", "member")]
+    raster = raster_dims(data) or ()
+    if all(dim in single for dim in raster):
+        data = data.squeeze(
+            [dim for dim in single if dim in raster or dim not in data.coords or dim == "height"]
+        )
+    for old, new in _POSITIONS.items():
+        if old in data.variables and new not in data.variables and old not in data.dims:
+            unit = data[old].attrs.get("units")
+            data = data.rename_vars({old: new}) if old != "area" or unit in ("km2", "km^2", "km²") else data
+    fixed = ("latitude", "longitude", "elevation", "area_km2", "x", "y")
+    data = data.set_coords(
+        [name for name in fixed if name in data.data_vars and "time" not in data[name].dims]
+    )
+    for name, variable in data.variables.items():
+        if variable.ndim == 1 and variable.attrs.get("cf_role") == "timeseries_id":
+            data = data.assign_coords({variable.dims[0]: as_ids(data[name].values)})
+    encoded = [
+        dim for dim in data.dims if dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))
+    ]
+    return data.assign_coords({dim: as_ids(data[dim].values.astype("S")) for dim in encoded})
+
+
+def open_cf(path: Path, options: ReadOptions) -> xr.Dataset:
+    data = open_netcdf(path)
+    data.attrs["source"] = str(path)
+    return tidy_places(with_time_axis(data, options))

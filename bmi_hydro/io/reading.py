@@ -1,0 +1,196 @@
+"""`read`: any time series file, as a dataset with vocabulary names and units."""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.clock import Clock, format_duration
+from bmi_hydro.errors import DataError, HydroWarning, PluginError, listing, located
+from bmi_hydro.registry import registry
+from bmi_hydro.vocabulary import QUANTITIES
+
+from .cf import open_cf, with_time_axis
+from .files import decode, read_bytes, require_file
+from .gaps import fill_gaps
+from .ids import positions
+from .naming import name_variables
+from .netcdf import is_netcdf, open_netcdf
+from .notes import note
+from .options import ReadOptions
+from .plausibility import check_values, unlikely_mean
+from .table import Table
+from .tables import as_table, read_table
+from .time_axis import regularise
+from .time_table import dataset_of_table
+from .units import conversion
+
+MAX_VALUES_READ = 100_000_000
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """One provider's format."""
+
+    recognises: Callable[[str], bool]
+    """Given the start of a text file, or the names and attributes in a NetCDF file, one to a line."""
+    open: Callable[[Path, ReadOptions], xr.Dataset | Sequence[xr.Dataset]]
+    """The variables under vocabulary names, in the file's `units`, along `time`. Several datasets are joined."""
+
+
+def _head(path: Path) -> str:
+    if not is_netcdf(path):
+        return decode(read_bytes(path, 16_384), whole=False)
+    with open_netcdf(path, decode_times=False) as data:
+        return "\n".join(["netcdf", *map(str, data.variables), *(f"{k}: {v}" for k, v in data.attrs.items())])
+
+
+def _find_reader(path: Path, name: str | None) -> tuple[str, Reader | None]:
+    readers = registry().catalogue("reader")
+    if name and name not in ("table", "netcdf"):
+        with located("format"):
+            return name, readers.load(name)
+    head = _head(path)
+    for candidate in () if name else readers.entries:
+        try:
+            if (reader := readers.load(candidate)).recognises(head):
+                return candidate, reader
+        except Exception as error:
+            cause = error if isinstance(error, PluginError) else f"The reader '{candidate}' failed: {error!r}"
+            warnings.warn(f"{cause}. It was skipped.", HydroWarning, stacklevel=2)
+    return "netcdf" if is_netcdf(path) else "table", None
+
+
+def _open_file(path: Path, options: ReadOptions) -> list[xr.Dataset]:
+    name, reader = _find_reader(require_file(path), options.format)
+    if reader:
+        opened = reader.open(path, options)
+    elif name == "netcdf":
+        opened = open_cf(path, options)
+    else:
+        opened = dataset_of_table(read_table(path, sheet=options.sheet), options)
+    parts = [opened] if isinstance(opened, xr.Dataset) else opened
+    return [regularise(part.assign_attrs(source=str(path), format=name), options)[0] for part in parts]
+
+
+def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
+    """Files that hold other variables, or other years, of one record."""
+    if len(parts) == 1:
+        return parts[0]
+    source = listing(dict.fromkeys(part.attrs["source"] for part in parts), 3)
+    if len(steps := {part.attrs["step_seconds"] for part in parts}) > 1:
+        raise DataError(
+            f"{source} have the steps {listing(map(format_duration, steps))}. List them as separate data."
+        )
+    attrs = {key: value for part in reversed(parts) for key, value in part.attrs.items()}
+    attrs.update(
+        source=source, notes="\n".join(dict.fromkeys(p.attrs["notes"] for p in parts if "notes" in p.attrs))
+    )
+    units: dict[Any, Any] = {}
+    for name, variable in (item for part in parts for item in part.data_vars.items()):
+        if units.setdefault(name, variable.attrs.get("units")) != variable.attrs.get("units"):
+            raise DataError(f"{source} give '{name}' in different units. Convert them to one.")
+    # Providers round a catchment's position differently from file to file; the first one's holds.
+    first_seen = {
+        name: part[name].variable for part in reversed(parts) for name in part.coords if not part[name].ndim
+    }
+    try:
+        bare = [part.drop_vars(first_seen, errors="ignore") for part in parts]
+        joined = xr.merge(bare, join="outer", compat="no_conflicts", combine_attrs="override")
+    except ValueError as error:
+        raise DataError(
+            f"{source} disagree where they overlap: {str(error).split('. ')[0]}. Remove one."
+        ) from None
+    joined.attrs = attrs
+    return regularise(joined.assign_coords(first_seen), options.model_copy(update={"stamp": "start"}))[0]
+
+
+def _with_places(data: xr.Dataset, table: Table) -> xr.Dataset:
+    axes = [dim for dim in data.dims if dim != "time" and dim in data.coords]
+    if len(axes) != 1:
+        raise DataError(f"{data.attrs['source']} has no axis of places for {table.source} to describe.")
+    ids = data[axes[0]].values
+    rows = positions(ids, table.ids(("id", "code", "station", "gauge")))
+    if (rows < 0).any():
+        raise DataError(f"{table.source} lacks the ids {listing(ids[rows < 0])}. Add them.")
+    columns = {"x": (("x",), "m"), "y": (("y",), "m"), "latitude": (("latitude", "lat"), None)}
+    columns |= {"longitude": (("longitude", "lon"), None), "elevation": (("elevation", "altitude"), "m")}
+    found = {key: table.numbers(names, unit) for key, (names, unit) in columns.items() if table.has(names)}
+    found |= {"area_km2": table.numbers("area", "km2", stated=True)} if table.has("area") else {}
+    return data.assign_coords({key: (axes[0], values[rows]) for key, values in found.items()})
+
+
+def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
+    """Like `read`, but values stay in the file's units, and on disk if the format allows.
+
+    `source` is a path, a list of paths, a Dataset or a DataFrame.
+    """
+    in_memory = isinstance(source, (xr.Dataset, pd.DataFrame))
+    if isinstance(source, pd.DataFrame):
+        dated = isinstance(source.index, (pd.DatetimeIndex, xr.CFTimeIndex))
+        table = as_table(source.rename_axis("time") if dated else source, "forcing")
+        table.units = dict(source.attrs.get("units", {}))
+        parts = [regularise(dataset_of_table(table, options), options)[0]]
+    elif isinstance(source, xr.Dataset):
+        parts = [regularise(with_time_axis(source.assign_attrs(source="forcing"), options), options)[0]]
+    else:
+        paths = [source] if isinstance(source, (str, os.PathLike)) else source
+        parts = [part for path in paths for part in _open_file(Path(path), options)]
+    data = _join(parts, options)
+    data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
+    if options.area_km2:
+        data = data.assign_coords(area_km2=options.area_km2)
+    if options.places is not None:
+        with located("places"):
+            data = _with_places(data, as_table(options.places))
+    return fill_gaps(data, options)
+
+
+def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
+    """Read a file, or several that belong together, into memory.
+
+    The result has a regular `time` axis whose stamps open their intervals, vocabulary names and
+    units, NaN for gaps, and area and position as coordinates where the file has them.
+    The options are the keys of a config's `data` entry: see docs/input-files.md.
+    """
+    data = open_series(path, ReadOptions.checked(options))
+    if (size := sum(variable.size for variable in data.data_vars.values())) > MAX_VALUES_READ:
+        raise DataError(
+            f"{data.attrs['source']} holds {size:,} values, and `read` loads at most {MAX_VALUES_READ:,}. "
+            "Name it under `data` in a config, which streams it."
+        )
+    clock = Clock.of(data["time"].values, data.attrs["step_seconds"])
+    with data:
+        data = data.load()
+    for name in [name for name in QUANTITIES if name in data.data_vars and "time" in data[name].dims]:
+        variable, quantity = data[name].transpose("time", ...), QUANTITIES[name]
+        convert = conversion(variable.attrs["units"], quantity.unit, step=clock.step)
+        check_values(variable.values, convert, quantity, clock, 0, data.attrs["source"])
+        if objection := unlikely_mean(variable.values, convert, quantity, clock.step):
+            note(data, objection)
+        attrs = {"units": quantity.unit, "long_name": quantity.description}
+        attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
+        data[name] = variable.dims, convert(variable.values.astype(float)), attrs
+    return _with_derived(data)
+
+
+def _with_derived(data: xr.Dataset) -> xr.Dataset:
+    derived = {}
+    if "rainfall" in data and "snowfall" in data:
+        derived["precipitation"] = data["rainfall"] + data["snowfall"]
+    if "discharge" in data and "area_km2" in data.coords:
+        derived["runoff"] = data["discharge"] * 86.4 / data["area_km2"]
+    for name, values in derived.items():
+        if name not in data:
+            data[name] = (
+                values.dims,
+                values.values,
+                {"units": "mm d-1", "long_name": QUANTITIES[name].description},
+            )
+    return data

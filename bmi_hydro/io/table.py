@@ -1,0 +1,125 @@
+"""A table of cells, reaches or gauges, whose errors name the file, the line and the column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmi_hydro.errors import DataError, UnitError, listing, suggest
+
+from .headers import plain_name, split_header
+from .ids import as_ids, repeated
+from .numbers import parse_numbers
+from .units import conversion
+
+Names = str | Sequence[str]
+"""A column's name, or its alternative names. Letter case and a unit in the header do not matter."""
+
+
+@dataclass
+class Table:
+    frame: pd.DataFrame
+    """The columns as they came: from a text file, as text."""
+    source: str = "the table"
+    lines: np.ndarray | None = None
+    """The line of the file on which each row stands."""
+    units: dict[str, str] = field(default_factory=dict)
+    """Units stated apart from the header, by column."""
+    decimal: str | None = None
+    """The decimal mark, where the file or the user settles it."""
+    shape: tuple[int, int] | None = None
+    """Rows and columns, if the table is a raster flattened from its lower left corner."""
+    preamble: list[str] = field(default_factory=list)
+    """The titles and comments above the data."""
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, " + (f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}")
+
+    def find(self, names: Names) -> str | None:
+        """The header of the column with the first of these names that the table has."""
+        for name in [names] if isinstance(names, str) else names:
+            if name in self.frame.columns:
+                return name
+            for key in (plain_name, lambda header: split_header(header)[0]):
+                matches = [column for column in self.columns if key(column) == plain_name(name)]
+                if len(matches) > 1:
+                    raise DataError(
+                        f"{self.source} has several columns for '{name}': {listing(matches)}. Keep one."
+                    )
+                if matches:
+                    return matches[0]
+        return None
+
+    def has(self, names: Names) -> bool:
+        return self.find(names) is not None
+
+    def require(self, names: Names) -> str:
+        if (column := self.find(names)) is None:
+            name = names if isinstance(names, str) else names[0]
+            hint = suggest(name, self.columns).replace("Choose from", "Its columns are")
+            raise DataError(f"{self.source} needs a column '{name}'. {hint}")
+        return column
+
+    def unit(self, column: str) -> str | None:
+        return self.units.get(column) or split_header(column)[1]
+
+    def numbers(
+        self, names: Names, unit: str | None = None, *, gaps: bool = False, stated: bool = False
+    ) -> np.ndarray:
+        """A column as floats in `unit`. One that states no unit is taken to be in it, unless `stated`.
+
+        A missing value is an error, or NaN with `gaps`.
+        """
+        column = self.require(names)
+        values = parse_numbers(
+            self.frame[column], self.decimal, lambda row: f"{self.place(row)}, column '{column}'"
+        )
+        if not gaps and np.isnan(values).any():
+            raise DataError(
+                f"{self.place(int(np.isnan(values).argmax()))}: '{column}' has no value. Fill it in."
+            )
+        if unit is None:
+            return values
+        if (own := self.unit(column)) is None and stated:
+            raise UnitError(
+                f"{self.source}: the column '{column}' states no unit. Name it '{column} ({unit})'."
+            )
+        try:
+            return conversion(own or unit, unit)(values)
+        except UnitError as error:
+            raise UnitError(f"{self.source}, column '{column}': {error}") from None
+
+    def text(self, names: Names) -> np.ndarray:
+        """A column as text; a missing value is empty."""
+        series = self.frame[self.require(names)]
+        if series.dtype.kind == "f":
+            return np.array(
+                ["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series], dtype=str
+            )
+        values = series.to_numpy(dtype=object, na_value="")
+        return np.char.strip(np.array([v.decode() if isinstance(v, bytes) else v for v in values], dtype=str))
+
+    def ids(self, names: Names = "id", *, unique: bool = True) -> np.ndarray:
+        """A column of identifiers: see `as_ids`. With `unique`, none may be empty or repeated."""
+        column = self.require(names)
+        whole: Any = self.frame[column].to_numpy()
+        ids = as_ids(whole if whole.dtype.kind in "iu" else self.text(column))
+        if unique and ids.dtype.kind == "U" and (ids == "").any():
+            raise DataError(
+                f"{self.place(int((ids == '').argmax()))}: '{column}' is empty. Give every row an id."
+            )
+        if unique and (twice := repeated(ids)).size:
+            second = int(np.flatnonzero(ids == twice[0])[1])
+            raise DataError(
+                f"{self.place(second)}: duplicate ids in '{column}': {listing(twice)}. Keep each once."
+            )
+        return ids

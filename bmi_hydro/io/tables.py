@@ -1,0 +1,125 @@
+"""One way in for every table: text, xlsx, Parquet, NetCDF, or data already in memory."""
+
+import os
+import zipfile
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.errors import ConfigError, DataError
+
+from .files import MAX_TEXT_BYTES, read_bytes, read_text
+from .netcdf import ascending, is_netcdf, open_netcdf, raster_dims
+from .table import Table
+from .text_table import parse_text_table, table_from_rows
+
+
+def read_table(path: str | os.PathLike[str], *, header: bool = True, sheet: str | None = None) -> Table:
+    """The table in a file, whose format is told by its content."""
+    path = Path(path)
+    magic = read_bytes(path, 4)
+    if is_netcdf(path):
+        with open_netcdf(path, decode_times=False) as dataset:
+            return table_of_dataset(dataset, str(path))
+    if magic == b"PK\x03\x04":
+        return _read_workbook(path, header, sheet)
+    if magic == b"PAR1":
+        return _read_parquet(path)
+    if magic == b"\xd0\xcf\x11\xe0":
+        raise DataError(f"{path} is in Excel's old xls format. Save it as xlsx or CSV.")
+    return parse_text_table(read_text(path), str(path), header=header)
+
+
+def as_table(value: Any, name: str = "the table") -> Table:
+    """A table from a path, a DataFrame, a Dataset, a mapping of columns or a list of rows."""
+    if isinstance(value, Table):
+        return value
+    if isinstance(value, (str, os.PathLike)):
+        return read_table(value)
+    if isinstance(value, xr.Dataset):
+        return table_of_dataset(value, name)
+    if isinstance(value, (Mapping, list)):
+        try:
+            value = pd.DataFrame(value)
+        except (ValueError, TypeError) as error:
+            raise ConfigError(
+                f"{name} is no table ({error}). Give a file, or columns of equal length."
+            ) from None
+    if not isinstance(value, pd.DataFrame):
+        raise ConfigError(f"{name} must be a file's path or a table, not {value!r}.")
+    if value.empty:
+        raise DataError(f"{name} has no rows. Give it at least one.")
+    keep_index = value.index.name is not None and value.index.name not in value.columns
+    return Table(value.reset_index(drop=not keep_index).rename(columns=str), name)
+
+
+def table_of_dataset(dataset: xr.Dataset, source: str) -> Table:
+    """The variables along the commonest dimension, or over the raster, as columns."""
+    columns: dict[str, np.ndarray] = {}
+    if raster := raster_dims(dataset):
+        dataset, columns["id"] = ascending(dataset, raster)
+        dims: tuple[Any, ...] = raster
+    else:
+        counts = Counter(variable.dims for variable in dataset.variables.values() if variable.ndim == 1)
+        if not counts:
+            raise DataError(f"{source} has no variable with one value per place, so it is no table.")
+        dims = counts.most_common(1)[0][0]
+    sizes = {dim: dataset.sizes[dim] for dim in dims}
+    units = {}
+    for name, variable in dataset.variables.items():
+        if variable.ndim and set(variable.dims) <= set(dims):
+            columns[str(name)] = variable.set_dims(sizes).transpose(*dims).values.ravel()
+            units[str(name)] = str(variable.attrs.get("units", ""))
+    shape = (sizes[dims[0]], sizes[dims[1]]) if raster else None
+    return Table(pd.DataFrame(columns), source, units=units, shape=shape)
+
+
+def _read_parquet(path: Path) -> Table:
+    try:
+        return as_table(pd.read_parquet(path), str(path))
+    except ImportError:
+        raise DataError(f"Reading {path} takes pyarrow: pip install pyarrow") from None
+    except (OSError, ValueError) as error:
+        raise DataError(f"{path} cannot be read as Parquet: {error}") from error
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime):  # Excel's dates are floats, a few microseconds off
+        return pd.Timestamp(value).round("s").isoformat(" ").removesuffix(" 00:00:00")
+    return "" if value is None else str(value)
+
+
+def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
+    try:
+        from openpyxl import load_workbook
+    except ImportError:
+        raise DataError(f"Reading {path} takes openpyxl: pip install openpyxl. Or save it as CSV.") from None
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
+                raise DataError(f"{path} unpacks to more than {MAX_TEXT_BYTES >> 20} MiB. Save it as NetCDF.")
+        with path.open("rb") as file:
+            book = load_workbook(file, read_only=True, data_only=True)
+            sheets = {
+                page.title: [[_cell_text(value) for value in row] for row in page.iter_rows(values_only=True)]
+                for page in book.worksheets
+                if sheet in (None, page.title)
+            }
+    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
+        raise DataError(
+            f"{path} is not a readable xlsx workbook ({error}). Unpack it, or save it as CSV."
+        ) from error
+    filled = [title for title, rows in sheets.items() if any(map(any, rows))]
+    if len(filled) != 1:
+        raise DataError(
+            f"{path} has the sheets {', '.join(book.sheetnames)}. Name the one to read: `sheet: NAME`."
+        )
+    width = max(map(len, sheets[filled[0]]))
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in enumerate(sheets[filled[0]], 1)]
+    return table_from_rows(rows, str(path), header=header)

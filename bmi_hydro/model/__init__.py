@@ -1,0 +1,37 @@
+"""Declaring a model. The guide is docs/plugins.md."""
+
+from bmi_hydro.io import Table
+
+from .base import Model
+from .block import Block, repeat_lanes
+from .budget import Balance
+from .declaration import Budget, Declaration, Input, Output, Parameter, State, Steps, Variable
+from .grid import Grid
+from .settings import CELL_SETTINGS, FRACTION, NON_NEGATIVE, POSITIVE, Domain, Duration, Files, Setting
+from .values import PerMember
+
+__all__ = [
+    "CELL_SETTINGS",
+    "FRACTION",
+    "NON_NEGATIVE",
+    "POSITIVE",
+    "Balance",
+    "Block",
+    "Budget",
+    "Declaration",
+    "Domain",
+    "Duration",
+    "Files",
+    "Grid",
+    "Input",
+    "Model",
+    "Output",
+    "Parameter",
+    "PerMember",
+    "Setting",
+    "State",
+    "Steps",
+    "Table",
+    "Variable",
+    "repeat_lanes",
+]

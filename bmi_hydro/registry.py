@@ -1,0 +1,108 @@
+"""Finds plugins and what they offer. A plugin that fails harms no other."""
+
+import warnings
+from collections import defaultdict
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any
+
+import pluggy
+
+from . import hookspecs
+from .errors import ConfigError, HydroWarning, PluginError, suggest
+from .hookspecs import Entry
+
+GROUP = "bmi_hydro"
+
+
+def import_target(target: str) -> Any:
+    module, _, name = target.partition(":")
+    return getattr(import_module(module), name)
+
+
+class Catalogue:
+    """The entries of one hook, by name."""
+
+    def __init__(
+        self, noun: str, claims: dict[str, list[tuple[str, Entry]]], failures: dict[str, str]
+    ) -> None:
+        self._noun, self._claims, self._failures = noun, claims, failures
+        self.entries = {name: owners[0][1] for name, owners in sorted(claims.items()) if len(owners) == 1}
+        self.clashes = {
+            name: f"The {noun} '{name}' is claimed by the plugins {' and '.join(p for p, _ in owners)}. "
+            "Uninstall one of them, or rename its entry."
+            for name, owners in claims.items()
+            if len(owners) > 1
+        }
+
+    def plugin_of(self, name: str) -> str:
+        return self._claims[name][0][0]
+
+    def entry(self, name: str) -> Entry:
+        if name in self.clashes:
+            raise PluginError(self.clashes[name])
+        if name not in self.entries:
+            broken = "".join(f" {problem}" for problem in self._failures.values())
+            raise ConfigError(f"There is no {self._noun} '{name}'. {suggest(name, self.entries)}{broken}")
+        return self.entries[name]
+
+    def load(self, name: str) -> Any:
+        target = self.entry(name).target
+        try:
+            return import_target(target)
+        except Exception as error:
+            raise PluginError(
+                f"The plugin {self.plugin_of(name)} could not load its {self._noun} '{name}': "
+                f"{type(error).__name__}: {error}"
+            ) from error
+
+
+class Registry:
+    def __init__(self) -> None:
+        self.manager = pluggy.PluginManager(GROUP)
+        self.manager.add_hookspecs(hookspecs)
+        self.failures: dict[str, str] = {}
+        self._catalogues: dict[str, Catalogue] = {}
+        for point in entry_points(group=GROUP):
+            name = f"{point.name} ({point.dist.name})" if point.dist else point.name
+            try:
+                self.manager.register(point.load(), name)
+            except (Exception, SystemExit) as error:
+                self._fail(name, error)
+
+    def register(self, plugin: object, name: str) -> None:
+        """Add a plugin that is not installed, such as a class in a notebook."""
+        self.manager.register(plugin, name)
+        self._catalogues.clear()
+
+    def unregister(self, name: str) -> None:
+        self.manager.unregister(name=name)
+        self._catalogues.clear()
+
+    def _fail(self, plugin: str, error: BaseException) -> None:
+        self.failures[plugin] = (
+            f"The plugin {plugin} is broken and was skipped: {type(error).__name__}: {error}."
+        )
+        warnings.warn(self.failures[plugin], HydroWarning, stacklevel=2)
+
+    def catalogue(self, noun: str) -> Catalogue:
+        """The entries of one kind: "component", "reader", "metric" or "command"."""
+        if noun not in self._catalogues:
+            claims = defaultdict(list)
+            # One at a time, since pluggy's own call stops at the first plugin that raises.
+            for hook in getattr(self.manager.hook, f"bmi_hydro_{noun}s").get_hookimpls():
+                try:
+                    named = [(entry.name, entry) for entry in hook.function()]
+                except Exception as error:
+                    self._fail(hook.plugin_name, error)
+                    continue
+                for name, entry in named:
+                    claims[name].append((hook.plugin_name, entry))
+            self._catalogues[noun] = Catalogue(noun, dict(claims), self.failures)
+        return self._catalogues[noun]
+
+
+@cache
+def registry() -> Registry:
+    return Registry()

@@ -1,0 +1,144 @@
+"""Elevation zones, from a hypsometric curve, a DEM or a table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from bmi_hydro.errors import ConfigError, located
+from bmi_hydro.model import Files, Table
+
+SMALLEST, LARGEST, TALLEST = 0.05, 0.5, 350.0
+MOST_ZONES = 200
+AREA_COLUMNS = ("percent_area_below", "area_below", "percent", "percentile", "quantile", "fraction")
+
+
+@dataclass(frozen=True)
+class Zones:
+    share: np.ndarray
+    elevation: np.ndarray
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Elevation against the share of the area that lies below it."""
+
+    below: np.ndarray
+    elevation: np.ndarray
+
+    def at(self, below: Any) -> Any:
+        return np.interp(below, self.below, self.elevation)
+
+    def zones(self, edges: np.ndarray) -> Zones:
+        return Zones(np.diff(edges), self.at((edges[1:] + edges[:-1]) / 2))
+
+    def edges_by_rule(self) -> np.ndarray:
+        """Each zone as tall as allowed, from the valley up. Where the rules conflict, the area rule wins."""
+        edges = [0.0]
+        while edges[-1] < 1:
+            low = edges[-1]
+            reach = np.interp(self.at(low) + TALLEST * (1 - 1e-9), self.elevation, self.below, right=1.0)
+            high = min(max(reach, low + SMALLEST), low + LARGEST, 1.0)
+            if 1e-12 < 1 - high < SMALLEST:
+                high = 1 - SMALLEST if 1 - low >= 2 * SMALLEST else 1.0
+            edges.append(1.0 if high > 1 - 1e-12 else high)
+        return np.array(edges)
+
+
+def _numbers(value: Any) -> np.ndarray:
+    try:
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ConfigError("Give a list of elevations in m, or the path of a table.") from None
+
+
+def _curve(elevation: np.ndarray, below: np.ndarray | None = None) -> Curve:
+    if elevation.ndim != 1 or elevation.size < 2 or not np.isfinite(elevation).all():
+        raise ConfigError("A hypsometric curve needs two or more elevations, with none missing.")
+    below = np.linspace(0, 1, elevation.size) if below is None else below
+    if below.min() != 0 or below.max() not in (1, 100):
+        raise ConfigError("The shares of area must run from 0 to 100 percent, or from 0 to 1.")
+    order = np.argsort(below)
+    for lower, upper in pairwise(elevation[order]):
+        if upper < lower:
+            raise ConfigError(
+                f"Elevations must run from low to high, but {upper:g} follows {lower:g}. Sort them."
+            )
+    return Curve(below[order] / below.max(), elevation[order])
+
+
+def _curve_from_table(table: Table, column: str | None, cell: str) -> Curve:
+    area = table.find(AREA_COLUMNS)
+    others = [name for name in table.columns if name != area]
+    name = (
+        column
+        or table.find((cell, "elevation", "altitude", "z"))
+        or (others[0] if len(others) == 1 else None)
+    )
+    if name is None:
+        raise ConfigError(
+            f"{table.source} has several curves. Choose one: {{path: ..., column: {others[0]}}}."
+        )
+    return _curve(table.numbers(name, "m"), table.numbers(area) if area else None)
+
+
+def _read_curve(value: Any, cell: str, files: Files) -> Curve:
+    if isinstance(value, Mapping) and "path" not in value and not any(key in value for key in AREA_COLUMNS):
+        by_cell = {str(key): curve for key, curve in value.items()}
+        if cell not in by_cell:
+            raise ConfigError(f"There is no curve for the cell {cell}. Add one.")
+        return _curve(_numbers(by_cell[cell]))
+    if isinstance(value, Mapping) and "path" in value:
+        rest = {key: item for key, item in value.items() if key != "column"}
+        return _curve_from_table(
+            files.table(rest if len(rest) > 1 else rest["path"]), value.get("column"), cell
+        )
+    if isinstance(value, Mapping) or hasattr(value, "columns") or np.ndim(value) == 0:
+        return _curve_from_table(files.table(value, "hypsometry"), None, cell)
+    return _curve(_numbers(value))
+
+
+def _curve_of_dem(value: Any, files: Files) -> Curve:
+    heights = (
+        _numbers(value)
+        if np.ndim(value)
+        else files.table(value).numbers(("elevation", "dem", "z"), "m", gaps=True)
+    )
+    if np.isnan(heights).all():
+        raise ConfigError("The DEM holds no elevations. Leave NaN only outside the catchment.")
+    return _curve(np.nanpercentile(heights, np.arange(101)))
+
+
+def _listed_zones(table: Table, cell: str) -> Zones:
+    own = table.text("cell") == cell if table.has("cell") else np.ones(len(table), dtype=bool)
+    share = table.numbers(("area_fraction", "fraction", "share"), "1")[own]
+    if abs(share.sum() - 1) > 1e-3 or (share < 0).any():
+        raise ConfigError(
+            f"The zones' area fractions add up to {share.sum():g} for cell {cell}. Make them add up to 1."
+        )
+    return Zones(share / share.sum(), table.numbers(("elevation", "median_elevation"), "m")[own])
+
+
+def zones_of(cell: str, settings: Any, files: Files) -> Zones:
+    """With no word on elevation, a catchment is one zone."""
+    zones = settings.zones
+    if zones is not None and not isinstance(zones, (int, float, np.number)):
+        with located("zones"):
+            return _listed_zones(files.table(zones, "zones"), cell)
+    if zones is not None and zones not in range(1, MOST_ZONES + 1):
+        raise ConfigError(
+            f"The number of zones must be a whole number from 1 to {MOST_ZONES}.", key=("zones",)
+        )
+    if settings.hypsometry is not None:
+        with located("hypsometry"):
+            curve = _read_curve(settings.hypsometry, cell, files)
+    elif settings.dem is not None:
+        with located("dem"):
+            curve = _curve_of_dem(settings.dem, files)
+    elif zones in (None, 1):
+        return Zones(np.ones(1), np.zeros(1))
+    else:
+        raise ConfigError("Zones are cut from a curve. Give `hypsometry` or `dem` too.", key=("zones",))
+    return curve.zones(curve.edges_by_rule() if zones is None else np.linspace(0, 1, int(zones) + 1))
