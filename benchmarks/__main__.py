@@ -14,13 +14,7 @@ HEADER = "| Measure | Result | Target | Met | Detail |\n|---|---|---|---|---|"
 
 
 def line(row: Row) -> str:
-    target = (
-        f"≥ {row.at_least:g}"
-        if row.at_least is not None
-        else ""
-        if row.at_most is None
-        else f"≤ {row.at_most:g}"
-    )
+    target = f"≥ {row.at_least:g}" if row.at_least is not None else "" if row.at_most is None else f"≤ {row.at_most:g}"
     met = {True: "yes", False: "**no**", None: ""}[row.met]
     value = f"{row.value:,.0f}" if row.value >= 1000 else f"{row.value:.3g}"
     return f"| {row.what} | {value} {row.unit} | {target} | {met} | {row.detail} |"
@@ -46,9 +40,7 @@ def main(names: list[str]) -> None:
             print(lines[-1], flush=True)
     if not names:
         page = ROOT / "docs" / "performance.md"
-        before, _, after = re.split(
-            r"<!-- results -->\n(.*)<!-- end -->\n", page.read_text(), flags=re.DOTALL
-        )
+        before, _, after = re.split(r"<!-- results -->\n(.*)<!-- end -->\n", page.read_text(), flags=re.DOTALL)
         page.write_text(before + "\n".join(["<!-- results -->", *lines, "", "<!-- end -->", after]))
 
 

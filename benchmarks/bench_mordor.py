@@ -33,9 +33,7 @@ def compilations() -> int:
 
 
 def gr4j_seconds(forcing: xr.Dataset) -> float:
-    frame = pd.DataFrame(
-        {"precipitation": forcing.precipitation, "evapotranspiration": 2.0}, forcing.indexes["time"]
-    )
+    frame = pd.DataFrame({"precipitation": forcing.precipitation, "evapotranspiration": 2.0}, forcing.indexes["time"])
     inputs = InputDataHandler(ModelGr4j, frame).data
     return best_time(lambda: ModelGr4j({"X1": 350.0, "X2": 0.0, "X3": 90.0, "X4": 1.7}).run(inputs), 20)
 
@@ -53,9 +51,7 @@ def rows() -> Iterator[Row]:
     forcing, members = example_forcing(MORDOR_SD, DAYS), population(256)
 
     def ensemble(zones: int, **options: str) -> float:
-        return best_time(
-            lambda: bh.simulate("mordor_sd", forcing, members, zones=zones, **options, **CATCHMENT)
-        )
+        return best_time(lambda: bh.simulate("mordor_sd", forcing, members, zones=zones, **options, **CATCHMENT))
 
     with bh.threads(1):
         vector = ensemble(10, outputs="runoff") / (256 * DAYS * 10) * 1e9
@@ -66,11 +62,7 @@ def rows() -> Iterator[Row]:
 
     ours, theirs = ensemble(5) / 256 / DAYS * 1e9, gr4j_seconds(forcing) / DAYS * 1e9
     detail = f"{ours:.1f} against {theirs:.0f} ns per step; 5 zones, 256 members, the four main outputs"
-    yield Row(
-        "MORDOR member of `simulate` against hydrogr's GR4J", theirs / ours, "x", at_least=4, detail=detail
-    )
+    yield Row("MORDOR member of `simulate` against hydrogr's GR4J", theirs / ours, "x", at_least=4, detail=detail)
 
-    yield Row(
-        "Lumped MORDOR `update()`", min(update_seconds(forcing) for _ in range(3)) * 1e6, "µs", at_most=5
-    )
+    yield Row("Lumped MORDOR `update()`", min(update_seconds(forcing) for _ in range(3)) * 1e6, "µs", at_most=5)
     yield Row("Compilations in a second process", in_fresh_process(compilations)[0], "", at_most=0)

@@ -45,9 +45,7 @@ def parse_duration(value: Any) -> int:
     else:
         match = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([a-z]+)\s*", str(value).lower())
         if not match or match[2] not in _SECONDS_IN:
-            raise ConfigError(
-                f"'{value}' is not a duration. Write a number and a unit: 900s, 15min, 3h or 1d."
-            )
+            raise ConfigError(f"'{value}' is not a duration. Write a number and a unit: 900s, 15min, 3h or 1d.")
         seconds = float(match[1]) * _SECONDS_IN[match[2]]
     if not 1 <= seconds < 1e12 or abs(seconds - round(seconds)) > 1e-6:
         raise ConfigError(f"The duration '{value}' must be a whole number of seconds, 1 or more.")
@@ -102,9 +100,7 @@ def to_seconds(stamps: Any) -> tuple[np.ndarray, str]:
     if values.dtype.kind != "M":
         raise DataError("The time axis holds no dates. Give it datetime64 or cftime values.")
     if np.isnat(values).any():
-        raise DataError(
-            f"Entry {int(np.isnat(values).argmax()) + 1} of the time axis is empty. Give it a date."
-        )
+        raise DataError(f"Entry {int(np.isnat(values).argmax()) + 1} of the time axis is empty. Give it a date.")
     milliseconds = values.astype("datetime64[ms]").astype(np.int64)
     return (milliseconds + 500) // 1000, STANDARD
 
@@ -146,9 +142,7 @@ class Clock:
         """The clock of a time axis, which must be regular. `step` serves an axis of one stamp."""
         seconds, calendar = to_seconds(stamps)
         if seconds.size == 0 or (seconds.size == 1 and step is None):
-            raise DataError(
-                "The time axis is too short to tell its step. Give at least two stamps, or `step`."
-            )
+            raise DataError("The time axis is too short to tell its step. Give at least two stamps, or `step`.")
         steps = np.diff(seconds)
         if steps.size:
             _require_regular(seconds, steps, calendar)
@@ -173,9 +167,7 @@ class Clock:
 def _require_regular(seconds: np.ndarray, steps: np.ndarray, calendar: str) -> None:
     if (steps <= 0).any():
         stamp = format_time(seconds[(steps <= 0).argmax() + 1], calendar)
-        raise DataError(
-            f"The time {stamp} is repeated or out of order. Sort the record and keep each time once."
-        )
+        raise DataError(f"The time {stamp} is repeated or out of order. Sort the record and keep each time once.")
     if (steps != steps.min()).any():
         before, after = (format_time(seconds[(steps != steps.min()).argmax() + i], calendar) for i in (0, 1))
         raise DataError(

@@ -18,9 +18,7 @@ def generated_weather(clock: Clock, count: int, seed: int = 0) -> dict[str, np.n
     rng = np.random.default_rng(seed)
     wet, depth, anomaly, gust = (draws[day] for draws in rng.random((day[-1] + 1, 4)).T)
     summer = -np.cos(2 * np.pi * (date_parts(seconds, clock.calendar)[2] - 15) / 365)
-    noon = (
-        -np.cos(2 * np.pi * (seconds % DAY + clock.step / 2) / DAY) if clock.step < DAY else np.zeros(count)
-    )
+    noon = -np.cos(2 * np.pi * (seconds % DAY + clock.step / 2) / DAY) if clock.step < DAY else np.zeros(count)
     sunlight = np.pi * np.maximum(noon, 0) if clock.step < DAY else 1.0
     rain = np.where(wet < 0.45, -7 * np.log1p(-depth), 0.0)
     mean = 8 + 10 * summer + 8 * (anomaly - 0.5)

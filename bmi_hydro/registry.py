@@ -24,9 +24,7 @@ def import_target(target: str) -> Any:
 class Catalogue:
     """The entries of one hook, by name."""
 
-    def __init__(
-        self, noun: str, claims: dict[str, list[tuple[str, Entry]]], failures: dict[str, str]
-    ) -> None:
+    def __init__(self, noun: str, claims: dict[str, list[tuple[str, Entry]]], failures: dict[str, str]) -> None:
         self._noun, self._claims, self._failures = noun, claims, failures
         self.entries = {name: owners[0][1] for name, owners in sorted(claims.items()) if len(owners) == 1}
         self.clashes = {
@@ -81,9 +79,7 @@ class Registry:
         self._catalogues.clear()
 
     def _fail(self, plugin: str, error: BaseException) -> None:
-        self.failures[plugin] = (
-            f"The plugin {plugin} is broken and was skipped: {type(error).__name__}: {error}."
-        )
+        self.failures[plugin] = f"The plugin {plugin} is broken and was skipped: {type(error).__name__}: {error}."
         warnings.warn(self.failures[plugin], HydroWarning, stacklevel=2)
 
     def catalogue(self, noun: str) -> Catalogue:

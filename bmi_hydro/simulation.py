@@ -18,14 +18,10 @@ NAME = "model"
 def single_model_config(model: Any, forcing: Any, options: Mapping[str, Any]) -> Document:
     """The config of a chain of one. `options` are the keyword arguments of `simulate`."""
     if not isinstance(forcing, (xr.Dataset, pd.DataFrame)):
-        raise DataError(
-            f"The forcing must be a Dataset or a DataFrame, not {type(forcing).__name__}. Use bh.read."
-        )
+        raise DataError(f"The forcing must be a Dataset or a DataFrame, not {type(forcing).__name__}. Use bh.read.")
     component = {"model": model, **{key: value for key, value in options.items() if value is not None}}
     content = {
-        "data": {
-            "forcing": {"path": [forcing], "step": component.get("step") if _one_stamp(forcing) else None}
-        },
+        "data": {"forcing": {"path": [forcing], "step": component.get("step") if _one_stamp(forcing) else None}},
         "spin_up": component.pop("spin_up", None),
         "components": {NAME: component},
     }

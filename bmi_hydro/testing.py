@@ -83,9 +83,7 @@ class Case:
 
 
 def _flat(result: xr.Dataset) -> dict[str, np.ndarray]:
-    return {
-        str(name): variable.values.reshape(len(variable), -1) for name, variable in result.data_vars.items()
-    }
+    return {str(name): variable.values.reshape(len(variable), -1) for name, variable in result.data_vars.items()}
 
 
 def _assert_same(
@@ -106,30 +104,20 @@ def _raises(error: type[Exception], call: Callable[..., object], *arguments: obj
 def check_metadata(case: Case) -> None:
     declared = case.declared
     assert declared.title and declared.citation, "a declaration needs a title and a citation"
-    assert not isinstance(case.model, str) or declared.name == case.model, (
-        "the entry's name is not the declaration's"
-    )
+    assert not isinstance(case.model, str) or declared.name == case.model, "the entry's name is not the declaration's"
     assert any(output.main for output in declared.all_outputs), "mark at least one output as main"
     variables = (*declared.inputs, *declared.outputs, *declared.states, *declared.parameters)
-    assert len({variable.standard_name for variable in variables}) == len(variables), (
-        "a standard name is used twice"
-    )
+    assert len({variable.standard_name for variable in variables}) == len(variables), "a standard name is used twice"
     for variable in variables:
         assert variable.description, f"{variable.name} needs a description"
         # A coefficient of a power law has no fixed unit; it says so with an exponent in brackets.
         varies = isinstance(variable, Parameter) and "^" in variable.unit
-        assert varies or (is_unit(variable.unit) and variable.unit != "-"), (
-            f"{variable.name} has an unknown unit"
-        )
+        assert varies or (is_unit(variable.unit) and variable.unit != "-"), f"{variable.name} has an unknown unit"
     for parameter in declared.parameters:
         if parameter.range:
             low, high = parameter.range
-            assert low < high and parameter.domain.admits([low, high]).all(), (
-                f"the range of {parameter.name} is wrong"
-            )
-            assert low > 0 or not parameter.log, (
-                f"{parameter.name} is searched in logarithms, so it must be positive"
-            )
+            assert low < high and parameter.domain.admits([low, high]).all(), f"the range of {parameter.name} is wrong"
+            assert low > 0 or not parameter.log, f"{parameter.name} is searched in logarithms, so it must be positive"
             assert parameter.default is None or low <= parameter.default <= high, (
                 f"{parameter.name}: default out of range"
             )
@@ -137,9 +125,7 @@ def check_metadata(case: Case) -> None:
 
 def check_bmi(case: Case) -> None:
     blank = case.bmi_class()
-    assert (
-        isinstance(blank, bmipy.Bmi) and blank.get_output_var_names() and _raises(BmiStateError, blank.update)
-    )
+    assert isinstance(blank, bmipy.Bmi) and blank.get_output_var_names() and _raises(BmiStateError, blank.update)
     bmi = case.start()
     inputs, outputs = bmi.get_input_var_names(), bmi.get_output_var_names()
     assert (len(inputs), len(outputs)) == (bmi.get_input_item_count(), bmi.get_output_item_count())
@@ -154,11 +140,7 @@ def check_bmi(case: Case) -> None:
         assert bmi.get_value(name, values) is values and np.isfinite(values).all(), f"{name} is not finite"
         assert bmi.get_var_nbytes(name) == values.size * bmi.get_var_itemsize(name)
         assert bmi.get_var_units(name) and bmi.get_var_location(name) == "node"
-        assert (
-            bmi.get_value_at_indices(name, np.empty(1), np.array([0]))[0]
-            == bmi.get_value_ptr(name)[0]
-            == values[0]
-        )
+        assert bmi.get_value_at_indices(name, np.empty(1), np.array([0]))[0] == bmi.get_value_ptr(name)[0] == values[0]
         if name not in outputs:
             bmi.set_value(name, values)
             bmi.set_value_at_indices(name, np.array([0]), values[:1])
@@ -172,9 +154,7 @@ def check_bmi(case: Case) -> None:
 
 def _check_grid(bmi: ComponentBmi, grid: int) -> None:
     kind, rank, size = bmi.get_grid_type(grid), bmi.get_grid_rank(grid), bmi.get_grid_size(grid)
-    assert bmi.get_grid_node_count(grid) == size and _raises(
-        NotImplementedError, bmi.get_grid_z, grid, np.empty(size)
-    )
+    assert bmi.get_grid_node_count(grid) == size and _raises(NotImplementedError, bmi.get_grid_z, grid, np.empty(size))
     if kind == "unstructured":
         assert np.isfinite(bmi.get_grid_x(grid, np.empty(size)) + bmi.get_grid_y(grid, np.empty(size))).all()
         assert (bmi.get_grid_edge_nodes(grid, np.empty(2 * bmi.get_grid_edge_count(grid), int)) < size).all()
@@ -229,9 +209,7 @@ def check_edits_take_effect(case: Case) -> None:
     tuned = case.start()
     for name, value in chosen.items():
         tuned.set_value(name, np.full(tuned.get_var_nbytes(name) // 8, value))
-    _assert_same(
-        case.step(tuned, 50), case.step(case.start(chosen), 50), "between set and configured parameters"
-    )
+    _assert_same(case.step(tuned, 50), case.step(case.start(chosen), 50), "between set and configured parameters")
 
 
 def check_instances_are_separate(case: Case) -> None:
@@ -248,9 +226,7 @@ def check_budget(case: Case) -> None:
             residual = case.simulate(**parameters).attrs["budget_relative_residual"]
             assert residual < 1e-9, f"the budget is off by {residual:.1e} of the inflow"
         else:
-            assert not any(state.water for state in case.declared.states), (
-                "a model that stores water needs a budget"
-            )
+            assert not any(state.water for state in case.declared.states), "a model that stores water needs a budget"
 
 
 CHECKS: dict[str, Callable[[Case], None]] = {

@@ -14,9 +14,7 @@ __all__ = ["ChainBmi", "ComponentBmi", "bmi_class", "components"]
 def bmi_class(model: str | type) -> type[ComponentBmi]:
     """The BMI class of a registered name, or of a subclass of Model. It imports the model at first use."""
     name = model if isinstance(model, str) else model.__name__
-    summary = (
-        registry().catalogue("component").entry(model).summary if isinstance(model, str) else model.__doc__
-    )
+    summary = registry().catalogue("component").entry(model).summary if isinstance(model, str) else model.__doc__
     return type(name, (ComponentBmi,), {"model": model, "__module__": __name__, "__doc__": summary})
 
 

@@ -46,17 +46,13 @@ class BaseBmi(GridMethods, Bmi):
     def chain(self) -> "Chain":
         """The running chain, for what BMI has no call for."""
         if self._chain is None:
-            raise BmiStateError(
-                f"{type(self).__name__} is not initialised. Call initialize(config_file) first."
-            )
+            raise BmiStateError(f"{type(self).__name__} is not initialised. Call initialize(config_file) first.")
         return self._chain
 
     def initialize(self, config_file: Any = None) -> None:
         chain = self._open(config_file)
         chain.check_forcing()
-        if chain.config.spin_up and any(
-            not links for node in chain.nodes.values() for links in node.links.values()
-        ):
+        if chain.config.spin_up and any(not links for node in chain.nodes.values() for links in node.links.values()):
             raise ConfigError("A spin-up needs all forcing from files. Remove `spin_up`, or give `forcing`.")
         chain.spin_up()
         self._chain, self._steps, self._unready = chain, 0, True
@@ -68,18 +64,14 @@ class BaseBmi(GridMethods, Bmi):
         for name, node in chain.nodes.items():
             declared = node.model.declaration
             self._slots += [Slot(name, node.model, state, "state") for state in declared.states]
-            self._slots += [
-                Slot(name, node.model, parameter, "parameter") for parameter in declared.parameters
-            ]
+            self._slots += [Slot(name, node.model, parameter, "parameter") for parameter in declared.parameters]
         self._name_slots()
         self._grid_keys = list(dict.fromkeys(map(self._grid_key, self._slots)))
         self._rebind()
 
     def _name_slots(self) -> None:
         """Each answers to COMPONENT.NAME, and to its short and standard names where no other shares them."""
-        bare = [
-            (name, slot) for slot in self._slots for name in {slot.variable.name, slot.variable.standard_name}
-        ]
+        bare = [(name, slot) for slot in self._slots for name in {slot.variable.name, slot.variable.standard_name}]
         uses = Counter(name for name, _ in bare)
         self._by_name = {name: slot for name, slot in bare if uses[name] == 1}
         self._by_name |= {f"{slot.component}.{name}": slot for name, slot in bare}
@@ -121,23 +113,17 @@ class BaseBmi(GridMethods, Bmi):
             others = [inputs.get((component, other)) for other in slot.variable.unless]
             replaced = bool(others) and all(other and other.active for other in others)
             if name in chain.nodes[component].links and not (slot.active or replaced):
-                raise BmiStateError(
-                    f"The input {name} has no value. Set it with set_value, or give `forcing`."
-                )
+                raise BmiStateError(f"The input {name} has no value. Set it with set_value, or give `forcing`.")
         self._unready = bool(self._watched)
 
     def update_until(self, time: float) -> None:
         steps = time / self.chain.period
         if not np.isfinite(steps) or abs(steps - round(steps)) > 1e-9:
-            raise ValueError(
-                f"{time:g} s is not a whole number of steps of {self.chain.period} s. Give a multiple."
-            )
+            raise ValueError(f"{time:g} s is not a whole number of steps of {self.chain.period} s. Give a multiple.")
         if round(steps) < self._steps:
             raise ValueError(f"{time:g} s is in the past; the clock stands at {self.get_current_time():g} s.")
         if round(steps) > self._last_step:
-            raise BmiStateError(
-                f"{time:g} s is past the end of the run, {self.get_end_time():g} s. Extend `time`."
-            )
+            raise BmiStateError(f"{time:g} s is past the end of the run, {self.get_end_time():g} s. Extend `time`.")
         for _ in range(round(steps) - self._steps):
             self.update()
 
@@ -170,9 +156,7 @@ class BaseBmi(GridMethods, Bmi):
 
     def get_output_var_names(self) -> tuple[str, ...]:
         slots = self._slots if self._chain else []
-        return tuple(
-            self._public_name(s) for s in slots if s.role == "output" or getattr(s.variable, "output", False)
-        )
+        return tuple(self._public_name(s) for s in slots if s.role == "output" or getattr(s.variable, "output", False))
 
     def get_input_item_count(self) -> int:
         return len(self.get_input_var_names())
@@ -194,9 +178,7 @@ class BaseBmi(GridMethods, Bmi):
 
     def _grid(self, grid: int) -> BmiGrid:
         if self.chain and not 0 <= grid < len(self._grid_keys):
-            raise UnknownVariableError(
-                f"There is no grid {grid}; the ids run from 0 to {len(self._grid_keys) - 1}."
-            )
+            raise UnknownVariableError(f"There is no grid {grid}; the ids run from 0 to {len(self._grid_keys) - 1}.")
         slot = next(slot for slot in self._slots if self._grid_key(slot) == self._grid_keys[grid])
         places = slot.model.grid_of(slot.variable)
         return BmiGrid(places, slot.values.size // places.size)
@@ -274,9 +256,7 @@ class BaseBmi(GridMethods, Bmi):
         config = self.chain.config
         fresh = self._steps == 0 and not (config.spin_up or config.state.load)
         starting = self._starting[slot.component]
-        untouched = [
-            name for name, values in model.state.items() if fresh and np.array_equal(values, starting[name])
-        ]
+        untouched = [name for name, values in model.state.items() if fresh and np.array_equal(values, starting[name])]
         try:
             model.refresh()
         except HydroError:

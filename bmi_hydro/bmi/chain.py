@@ -56,9 +56,7 @@ class ChainBmi(BaseBmi):
     def _rebind(self) -> None:
         ports = {(s.component, s.variable.name): s for s in self._slots if s.active}
         self._outputs = {port: slot for port, slot in ports.items() if slot.role == "output"}
-        self.chain.pushed = {
-            port: s.buffer for port, s in ports.items() if s.role == "input" and s.buffer is not None
-        }
+        self.chain.pushed = {port: s.buffer for port, s in ports.items() if s.role == "input" and s.buffer is not None}
 
     def update(self) -> None:
         from bmi_hydro.coupling.resampling import coarsen

@@ -95,9 +95,7 @@ class ComponentBmi(BaseBmi):
     def _rebind(self) -> None:
         buffers = {
             role: {
-                s.variable.name: s.buffer
-                for s in self._slots
-                if s.role == role and s.active and s.buffer is not None
+                s.variable.name: s.buffer for s in self._slots if s.role == role and s.active and s.buffer is not None
             }
             for role in ("input", "output")
         }

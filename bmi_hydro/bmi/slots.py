@@ -45,6 +45,4 @@ class Slot:
         if wrong.any():
             value, when = values[wrong][0], self.model.clock.label(self.model.position)
             cure = f"It must be in {variable.unit}." if np.isfinite(value) else "Give it a finite value."
-            raise DataError(
-                f"The input {variable.name} for {when} is {value:g}, which is not plausible. {cure}"
-            )
+            raise DataError(f"The input {variable.name} for {when} is {value:g}, which is not plausible. {cure}")

@@ -53,9 +53,7 @@ class Accounts:
     def add_terms(self, node: Node, arrays: Mapping[str, np.ndarray]) -> None:
         for term in self.terms(node):
             if term in arrays:
-                self._add(
-                    f"{node.name}.{term}", node.model, node.model.declaration.exchanged[term], arrays[term]
-                )
+                self._add(f"{node.name}.{term}", node.model, node.model.declaration.exchanged[term], arrays[term])
 
     def add_sent(self, link: ComponentLink, values: np.ndarray) -> None:
         if link in self.transfers:
@@ -77,9 +75,7 @@ class Accounts:
                 for terms in (declared.budget.inflow, declared.budget.outflow)
             )
             spread = [
-                v
-                for term in (*inflow, *outflow)
-                if (water_unit((v := declared.exchanged[term]).unit) or (0, 0))[1]
+                v for term in (*inflow, *outflow) if (water_unit((v := declared.exchanged[term]).unit) or (0, 0))[1]
             ]
             area = float(area_of(node.model.grid_of(spread[0])).sum()) if spread else None
             balances[name] = Balance(inflow, outflow, change[name], area)
@@ -100,19 +96,13 @@ class Accounts:
                 continue
             taken.add(str(link.spec.source))
             wholes = [f"{link.owner}.{q.name}" for q in QUANTITIES.values() if link.output.name in q.parts]
-            source = next(
-                (term for term in (str(link.spec.source), *wholes) if term in net_in), str(link.spec.source)
-            )
+            source = next((term for term in (str(link.spec.source), *wholes) if term in net_in), str(link.spec.source))
             target = key.rpartition(".")[0]
             # An input that counts as an outflow, such as a withdrawal, takes water from its component.
             sign = 1.0 if target in inflows else -1.0
             net_in[source] = net_in.get(source, 0.0) + sign * (delivered if link.spec.partial else sent)
             net_in[target] = net_in[target] - sign * delivered
-        kept = {
-            t: v for t, v in net_in.items() if t not in gross or np.any(np.abs(v) > 1e-13 * np.abs(gross[t]))
-        }
+        kept = {t: v for t, v in net_in.items() if t not in gross or np.any(np.abs(v) > 1e-13 * np.abs(gross[t]))}
         inflow = {term: volume for term, volume in kept.items() if term in inflows}
         outflow = {term: -volume for term, volume in kept.items() if term not in inflows}
-        return Balance(
-            inflow, outflow, change, max((b.area or 0.0 for b in balances.values()), default=0.0) or None
-        )
+        return Balance(inflow, outflow, change, max((b.area or 0.0 for b in balances.values()), default=0.0) or None)

@@ -39,9 +39,7 @@ class Span:
 
 
 class Assembly:
-    def __init__(
-        self, config: ChainConfig, files: Files, sources: Mapping[str, Source], allow_open: bool
-    ) -> None:
+    def __init__(self, config: ChainConfig, files: Files, sources: Mapping[str, Source], allow_open: bool) -> None:
         self.config, self.files = config, files
         self.sources = dict(sources)
         for name, data in config.data.items():
@@ -53,9 +51,7 @@ class Assembly:
         for name, spec in config.components.items():
             with located("components", name, "model"):
                 self.classes[name] = model_class(spec.model, spec.model_extra or {}, files)
-        self.wiring = Wiring(
-            config, self.sources, {name: cls.declaration for name, cls in self.classes.items()}
-        )
+        self.wiring = Wiring(config, self.sources, {name: cls.declaration for name, cls in self.classes.items()})
         self.wires: dict[str, Wires] = {}
         for name in config.components:
             with located("components", name):
@@ -66,9 +62,7 @@ class Assembly:
             self.steps[name] = self._step_of(name)
         self.period = lcm(*self.steps.values())
         with located("state", "load"):
-            self.saved: SavedState | None = (
-                read_state(files.path(config.state.load)) if config.state.load else None
-            )
+            self.saved: SavedState | None = read_state(files.path(config.state.load)) if config.state.load else None
         with located("time"):
             self.span = self._span(allow_open)
         self._fields: dict[tuple[str | None, tuple[str, ...]], Field] = {}
@@ -88,18 +82,12 @@ class Assembly:
         steps, given = self.classes[name].declaration.steps, self.config.components[name].step
         known = {**self.steps, **{name: source.clock.step for name, source in self.sources.items()}}
         offered = [known[owner_of(link)] for _, link in self._links_of(name) if owner_of(link) in known]
-        return (
-            min(offered)
-            if not given and offered and steps.follow_forcing
-            else parse_duration(given or steps.usual)
-        )
+        return min(offered) if not given and offered and steps.follow_forcing else parse_duration(given or steps.usual)
 
     def _calendar(self, forcing: list[Source]) -> str:
         stated = self.config.time.calendar
         with located("calendar"):
-            calendar = (
-                calendar_named(stated) if stated else forcing[0].clock.calendar if forcing else STANDARD
-            )
+            calendar = calendar_named(stated) if stated else forcing[0].clock.calendar if forcing else STANDARD
         for source in forcing:
             if source.clock.calendar != calendar:
                 raise ConfigError(
@@ -157,9 +145,7 @@ class Assembly:
             return latest + (coarsest.start - latest) % min(coarsest.step, self.period)
         if not allow_open:
             raise ConfigError("With no forcing to tell the period, give `time: {start: ..., end: ...}`.")
-        warnings.warn(
-            f"No `time.start` is given; seasons count from {UNDATED_START}.", HydroWarning, stacklevel=2
-        )
+        warnings.warn(f"No `time.start` is given; seasons count from {UNDATED_START}.", HydroWarning, stacklevel=2)
         return parse_span(UNDATED_START, calendar)[0]
 
     def _field(self, link: LinkSpec, variable: Input) -> Field:

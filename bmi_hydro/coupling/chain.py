@@ -74,9 +74,7 @@ class Chain:
                 )
             for node in group:
                 if node.model.members < max(counts):
-                    node.model.reset(
-                        {**node.spec.parameters, **(parameters or {}).get(node.name, {})}, max(counts)
-                    )
+                    node.model.reset({**node.spec.parameters, **(parameters or {}).get(node.name, {})}, max(counts))
             for link in (link for node in group for link in node.component_links):
                 link.reset(lcm(*(node.model.clock.step for node in group)))
         self.time = self.span.start
@@ -107,17 +105,13 @@ class Chain:
 
     def capture(self) -> SavedState:
         require_own_models(self.nodes, "saving the state")
-        return SavedState(
-            self.time, self.span.calendar, {name: capture(node) for name, node in self.nodes.items()}
-        )
+        return SavedState(self.time, self.span.calendar, {name: capture(node) for name, node in self.nodes.items()})
 
     def _needed(self, ports: Collection[Port]) -> dict[Port, tuple[int, ...]]:
         """The outputs that have to be computed, with the shape of one step."""
         needed = [*ports, *((link.owner, link.output.name) for link in self.links)]
         if self.accounts:
-            needed += [
-                (name, term) for name, node in self.nodes.items() for term in self.accounts.terms(node)
-            ]
+            needed += [(name, term) for name, node in self.nodes.items() for term in self.accounts.terms(node)]
         outputs = {
             (name, v.name): node.model.shape_of(v)
             for name, node in self.nodes.items()
@@ -135,9 +129,7 @@ class Chain:
         for node in self.nodes.values():
             model = node.model
             values += (
-                sum(prod(model.shape_of(link.variable)) for link in node.component_links)
-                * period
-                // model.clock.step
+                sum(prod(model.shape_of(link.variable)) for link in node.component_links) * period // model.clock.step
             )
             for link in node.data_links:
                 places = max(link.field.grid.size, model.grid_of(link.variable).size if link.move else 1)
@@ -194,25 +186,12 @@ class Chain:
                 return values[offset * len(values) // seconds : (offset + stride) * len(values) // seconds]
 
             for node in group:
-                arrived = {
-                    link: part(ready[link])
-                    for links in node.links.values()
-                    for link in links
-                    if link in ready
-                }
+                arrived = {link: part(ready[link]) for links in node.links.values() for link in links if link in ready}
                 for link in node.component_links:
                     if link not in ready:
-                        values = (
-                            link.memory["held"]
-                            if link.spec.lag
-                            else part(produced[link.owner, link.output.name])
-                        )
+                        values = link.memory["held"] if link.spec.lag else part(produced[link.owner, link.output.name])
                         arrived[link] = self._deliver(link, values)
-                out = {
-                    variable: part(values)
-                    for (name, variable), values in produced.items()
-                    if name == node.name
-                }
+                out = {variable: part(values) for (name, variable), values in produced.items() if name == node.name}
                 self._run(node, stride // node.model.clock.step, arrived, out)
             for link in lagged:
                 link.hold(part(produced[link.owner, link.output.name]))
@@ -223,16 +202,10 @@ class Chain:
             self.accounts.add_delivered(link, delivered)
         return delivered
 
-    def _run(
-        self, node: Node, steps: int, arrived: Mapping[Any, np.ndarray], out: dict[str, np.ndarray]
-    ) -> None:
-        forcing = {
-            name: add_up([arrived[link] for link in links]) for name, links in node.links.items() if links
-        }
+    def _run(self, node: Node, steps: int, arrived: Mapping[Any, np.ndarray], out: dict[str, np.ndarray]) -> None:
+        forcing = {name: add_up([arrived[link] for link in links]) for name, links in node.links.items() if links}
         forcing |= {
-            name: np.repeat(v[None], steps, axis=0)
-            for (owner, name), v in self.pushed.items()
-            if owner == node.name
+            name: np.repeat(v[None], steps, axis=0) for (owner, name), v in self.pushed.items() if owner == node.name
         }
         try:
             node.model.run(steps, forcing, out)

@@ -17,9 +17,7 @@ def _duration(value: Any) -> Any:
 
 def _version(value: int) -> int:
     if value != FORMAT_VERSION:
-        raise ValueError(
-            f"This release reads version {FORMAT_VERSION}, not {value}. Upgrade bmi-hydro, or correct it."
-        )
+        raise ValueError(f"This release reads version {FORMAT_VERSION}, not {value}. Upgrade bmi-hydro, or correct it.")
     return value
 
 
@@ -61,9 +59,7 @@ class LinkSpec(Section):
     value: float | None = Field(None, description="A constant, in the input's unit")
     lag: bool = Field(False, description="Deliver the previous step's values; one link of each loop needs it")
     time: Literal["hold", "interpolate"] | None = Field(None, description="How a coarser source is refined")
-    space: Literal["id", "overlap", "idw", "nearest"] | None = Field(
-        None, description="How places are matched"
-    )
+    space: Literal["id", "overlap", "idw", "nearest"] | None = Field(None, description="How places are matched")
     by: str | None = Field(None, description="A column of one side's table that holds the other side's ids")
     weights: Any = Field(None, description="A table with the columns source, target, and weight or area")
     neighbours: int = Field(4, ge=1, description="The stations that inverse distance takes")
@@ -92,14 +88,10 @@ class ComponentSpec(Section):
     model_config = ConfigDict(extra="allow")
 
     model: Any = Field(description="The model's name, or package.module:Class of any BMI class")
-    step: DurationText = Field(
-        None, description="The time step, like 15min; by default that of its finest source"
-    )
+    step: DurationText = Field(None, description="The time step, like 15min; by default that of its finest source")
     parameters: dict[str, Any] = Field({}, description="Values that differ from the defaults")
     initial: dict[str, Any] = Field({}, description="Starting values of states")
-    inputs: dict[str, Links] = Field(
-        {}, description="The source of an input, or a list to add up, or null for none"
-    )
+    inputs: dict[str, Links] = Field({}, description="The source of an input, or a list to add up, or null for none")
     pushed: Names = Field([], description="Optional inputs that a BMI host will set")
     sources: Annotated[
         list[LinkSpec],
@@ -115,9 +107,7 @@ class ObservationSpec(Section):
 
 class OutputSpec(Section):
     path: str | None = Field(None, description="A .nc or .csv file; without one, results stay in memory")
-    variables: Names = Field(
-        [], description="COMPONENT.VARIABLE, or COMPONENT.* for all; by default the main ones"
-    )
+    variables: Names = Field([], description="COMPONENT.VARIABLE, or COMPONENT.* for all; by default the main ones")
     every: DurationText = Field(None, description="The output step; by default each component's own")
     ids: dict[Name, Names] = Field({}, description="For a component, the only places to write")
     checkpoint_seconds: float = Field(30.0, ge=0, description="The wall time between checkpoints")
@@ -128,9 +118,7 @@ class SpinUpSpec(Section):
         "auto", description="How often to repeat the period, or auto: until the stores settle"
     )
     period: DurationText = Field("365d", description="The start of the run that is repeated")
-    tolerance: float = Field(
-        1e-4, gt=0, description="The relative change per cycle at which a store has settled"
-    )
+    tolerance: float = Field(1e-4, gt=0, description="The relative change per cycle at which a store has settled")
 
 
 class StateSpec(Section):
@@ -146,15 +134,11 @@ class ChainConfig(Section):
     title: str | None = Field(None, description="A heading for reports")
     time: TimeSpec = Field(default_factory=TimeSpec)
     data: dict[Name, Annotated[DataSpec, BeforeValidator(shorthand("path"), str | list[str] | DataSpec)]] = {}
-    components: dict[
-        Name, Annotated[ComponentSpec, BeforeValidator(shorthand("model"), str | ComponentSpec)]
-    ] = Field(min_length=1, description="The models to run, by a name of your choice")
-    observations: dict[
-        str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]
-    ] = {}
-    spin_up: Annotated[
-        SpinUpSpec | None, BeforeValidator(shorthand("cycles"), int | str | SpinUpSpec | None)
-    ] = None
+    components: dict[Name, Annotated[ComponentSpec, BeforeValidator(shorthand("model"), str | ComponentSpec)]] = Field(
+        min_length=1, description="The models to run, by a name of your choice"
+    )
+    observations: dict[str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]] = {}
+    spin_up: Annotated[SpinUpSpec | None, BeforeValidator(shorthand("cycles"), int | str | SpinUpSpec | None)] = None
     state: StateSpec = Field(default_factory=StateSpec)
     output: Annotated[OutputSpec, BeforeValidator(shorthand("path"), str | OutputSpec)] = Field(
         default_factory=OutputSpec

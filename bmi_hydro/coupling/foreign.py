@@ -45,9 +45,7 @@ class ForeignModel(Model):
         grids = {name: self._grid(number) for name, number in self.grid_ids.items()}
         described, name = super().layout()["cell"], next(iter(grids))
         if self.settings.cells is not None and described.size != grids[name].size:
-            raise ConfigError(
-                f"The table has {described.size} rows, the model {grids[name].size}.", key=("cells",)
-            )
+            raise ConfigError(f"The table has {described.size} rows, the model {grids[name].size}.", key=("cells",))
         if described.size == grids[name].size and (self.settings.cells is not None or described.size == 1):
             grids[name] = described
         elif self.settings.area_km2:
@@ -79,11 +77,7 @@ class ForeignModel(Model):
             for v in self.declaration.inputs
             if block.forcing[v.name].size
         }
-        outputs = {
-            name: np.empty(out.shape[1], bmi.get_var_type(name))
-            for name, out in block.out.items()
-            if out.size
-        }
+        outputs = {name: np.empty(out.shape[1], bmi.get_var_type(name)) for name, out in block.out.items() if out.size}
         for step in range(block.steps):
             try:
                 for name, values in inputs.items():
@@ -114,16 +108,12 @@ def _declare(label: str, bmi: Any, settings: Mapping[str, Any]) -> type[Model]:
     time_unit = settings.get("time_unit") or re.sub(r" since .*", "", bmi.get_time_units() or "")
     with located("time_unit"):
         if not (to_seconds := find_conversion(time_unit, "s")):
-            raise ConfigError(
-                f"{label} counts time in '{time_unit}', which is no unit of time. Give `time_unit`."
-            )
+            raise ConfigError(f"{label} counts time in '{time_unit}', which is no unit of time. Give `time_unit`.")
     step = format_duration(max(1, round(to_seconds(bmi.get_time_step()))))
     outputs = list(bmi.get_output_var_names())
     inputs = [name for name in bmi.get_input_var_names() if name not in outputs]
     numbers = {name: _grid_number(bmi, name) for name in (*outputs, *inputs)}
-    grid_names = {
-        number: f"grid_{i}" if i else "cell" for i, number in enumerate(dict.fromkeys(numbers.values()))
-    }
+    grid_names = {number: f"grid_{i}" if i else "cell" for i, number in enumerate(dict.fromkeys(numbers.values()))}
 
     def described(name: str) -> dict[str, Any]:
         unit = spell((settings.get("units") or {}).get(name) or bmi.get_var_units(name) or "1")
@@ -138,9 +128,7 @@ def _declare(label: str, bmi: Any, settings: Mapping[str, Any]) -> type[Model]:
         inputs=tuple(Input(name, optional=True, **described(name)) for name in inputs),
         outputs=tuple(Output(name, main=True, **described(name)) for name in outputs),
         settings=SETTINGS,
-        steps=Steps(
-            step, step, step, follow_forcing=False, advice="Its own config sets its step; remove `step`."
-        ),
+        steps=Steps(step, step, step, follow_forcing=False, advice="Its own config sets its step; remove `step`."),
     )
     grid_ids = {name: number for number, name in grid_names.items()}
     return type("Foreign", (ForeignModel,), {"declaration": declaration, "bmi": bmi, "grid_ids": grid_ids})
@@ -150,9 +138,7 @@ def _import_class(target: str) -> Any:
     try:
         return import_target(target)
     except Exception as error:
-        raise ConfigError(
-            f"{target} cannot be imported ({error!r}). Install its package, or correct it."
-        ) from error
+        raise ConfigError(f"{target} cannot be imported ({error!r}). Install its package, or correct it.") from error
 
 
 def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[Model]:
@@ -165,9 +151,7 @@ def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[M
         return _declare(label, found, settings)
     # Nothing but these classes is ever called, whatever a config names.
     if not isinstance(found, type) or not issubclass(found, (Model, bmipy.Bmi)):
-        raise ConfigError(
-            f"{label} is no model. Give a name from `bmi-hydro list`, or a subclass of bmipy.Bmi."
-        )
+        raise ConfigError(f"{label} is no model. Give a name from `bmi-hydro list`, or a subclass of bmipy.Bmi.")
     if issubclass(found, Model):
         return found
     if "config" not in settings and hasattr(found, "model_class"):

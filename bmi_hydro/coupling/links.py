@@ -40,9 +40,7 @@ class Link:
         self.spec, self.target, self.variable, self.source_step = spec, target, variable, step
         self._check_steps()
         try:
-            self.convert = conversion(
-                unit, variable.unit, step=step if variable.timing == "flux" else None, area=True
-            )
+            self.convert = conversion(unit, variable.unit, step=step if variable.timing == "flux" else None, area=True)
         except UnitError as error:
             raise UnitError(f"{spec.source} cannot be the input {variable.name}. {error}") from None
         self.used: np.ndarray | None = None
@@ -62,16 +60,12 @@ class Link:
                 f"{self.spec.source} has {format_duration(theirs)}. {declared.steps.advice}"
             )
 
-    def _plan_move(
-        self, source: Grid, target: Grid, conserve: bool
-    ) -> Callable[[np.ndarray], np.ndarray] | None:
+    def _plan_move(self, source: Grid, target: Grid, conserve: bool) -> Callable[[np.ndarray], np.ndarray] | None:
         spec, power = self.spec, self.convert.area_power
         volumes = (power < 0, power > 0) if power else (is_volume(self.variable.unit),) * 2
         if spec.space == "idw":
             if any(volumes) or conserve:
-                raise ConfigError(
-                    "Inverse distance does not conserve water; it is for weather. Give `weights: FILE`."
-                )
+                raise ConfigError("Inverse distance does not conserve water; it is for weather. Give `weights: FILE`.")
             nearby = InverseDistance(source, target, spec.neighbours, spec.power)
             self.used = nearby.used
             return nearby
@@ -99,9 +93,7 @@ class DataLink(Link):
         super().__init__(spec, target, variable, unit, field.clock.step, field.grid, conserve=False)
         if field.own_shape != target.shape_of(variable)[:-1]:
             axis = variable.dims[0]
-            raise DataError(
-                f"{field.label} has {field.own_shape[0]} {axis}s, but the model has {target.sizes[axis]}."
-            )
+            raise DataError(f"{field.label} has {field.own_shape[0]} {axis}s, but the model has {target.sizes[axis]}.")
         clock, ours = field.clock, target.clock
         if (ours.start - clock.start) % min(clock.step, ours.step):
             raise ConfigError(
@@ -119,10 +111,7 @@ class DataLink(Link):
         if not self._checked[0] <= first < stop <= self._checked[1]:
             by_distance = self.spec.space == "idw"
             self.field.check(values, first, self.used, gaps=by_distance)
-            if (
-                by_distance
-                and (empty := np.isnan(self.place(values)).reshape(len(values), -1).any(axis=1)).any()
-            ):
+            if by_distance and (empty := np.isnan(self.place(values)).reshape(len(values), -1).any(axis=1)).any():
                 self.field.check(values[empty.argmax() :][:1], first + int(empty.argmax()), self.used)
             self._checked = (
                 self._checked[0] if self._checked[0] <= first <= self._checked[1] else first,
@@ -151,12 +140,8 @@ class DataLink(Link):
         values = self.place(self._read(first, stop))
         if theirs <= ours:
             return coarsen(values, ours // theirs, self.field.timing)
-        padded = np.concatenate(
-            [self._neighbour(first - 1, values[:1]), values, self._neighbour(stop, values[-1:])]
-        )
-        return refine(
-            padded, theirs // ours, skip // ours, steps, self.timing_when_refined(self.field.timing)
-        )
+        padded = np.concatenate([self._neighbour(first - 1, values[:1]), values, self._neighbour(stop, values[-1:])])
+        return refine(padded, theirs // ours, skip // ours, steps, self.timing_when_refined(self.field.timing))
 
 
 class ConstantLink:
@@ -165,9 +150,7 @@ class ConstantLink:
         if (quantity := variable.quantity) and variable.unit == quantity.unit:
             low, high = quantity.plausible
             if not low <= (spec.value or 0.0) <= high:
-                raise ConfigError(
-                    f"{variable.name} is in {variable.unit}, so {spec.value:g} is not plausible."
-                )
+                raise ConfigError(f"{variable.name} is in {variable.unit}, so {spec.value:g} is not plausible.")
 
     def fetch(self, start: int, steps: int) -> np.ndarray:
         return np.full((steps, *self.shape, 1), self.spec.value, dtype=float)
@@ -185,13 +168,9 @@ class ComponentLink(Link):
         )
         """Whether water leaves one budget for another through this link."""
         if source.shape_of(self.output)[:-1] != target.shape_of(variable)[:-1]:
-            raise ConfigError(
-                f"{spec.source} has the axes {self.output.dims}; {variable.name} needs {variable.dims}."
-            )
+            raise ConfigError(f"{spec.source} has the axes {self.output.dims}; {variable.name} needs {variable.dims}.")
         grid = source.grid_of(self.output)
-        super().__init__(
-            spec, target, variable, self.output.unit, source.clock.step, grid, conserve=self.is_transfer
-        )
+        super().__init__(spec, target, variable, self.output.unit, source.clock.step, grid, conserve=self.is_transfer)
         self.memory: dict[str, np.ndarray] = {}
         """What it keeps between windows: `held` by a lag, and the `last` value of an interpolated store."""
 
@@ -216,6 +195,4 @@ class ComponentLink(Link):
         padded = np.concatenate([self.memory.get("last", values[:1]), values, values[-1:]])
         if is_store:
             self.memory["last"] = values[-1:].copy()
-        return refine(
-            padded, theirs // ours, 0, len(values) * theirs // ours, "store" if is_store else "flux"
-        )
+        return refine(padded, theirs // ours, 0, len(values) * theirs // ours, "store" if is_store else "flux")

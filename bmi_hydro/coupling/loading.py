@@ -21,14 +21,10 @@ def load_config(config: Config, model: Any = None) -> Document:
         config = Document(dict(config)) if isinstance(config, Mapping) else read_yaml(Path(config))
     content = {} if config.content is None and model else config.content
     if not isinstance(content, dict):
-        raise ConfigError(
-            f"{config.path} holds no keys and values. `bmi-hydro example` writes a config to start from."
-        )
+        raise ConfigError(f"{config.path} holds no keys and values. `bmi-hydro example` writes a config to start from.")
     if "components" in content or not (model or "model" in content):
         return config
-    component = {"model": model} | {
-        key: value for key, value in content.items() if key not in ChainConfig.model_fields
-    }
+    component = {"model": model} | {key: value for key, value in content.items() if key not in ChainConfig.model_fields}
     named = component["model"]
     name = re.split(r"[.:/]", named)[-1] if isinstance(named, str) else getattr(named, "__name__", "model")
     chain = {key: value for key, value in content.items() if key in ChainConfig.model_fields}

@@ -24,13 +24,9 @@ class Pieces:
     are_areas: bool = False
 
 
-def _pieces(
-    targets: np.ndarray, sources: np.ndarray, sizes: np.ndarray, shape: tuple[int, int], areas: bool
-) -> Pieces:
+def _pieces(targets: np.ndarray, sources: np.ndarray, sizes: np.ndarray, shape: tuple[int, int], areas: bool) -> Pieces:
     keep = (targets >= 0) & (sources >= 0) & (sizes > 0)
-    return Pieces(
-        sparse.csr_array((sizes[keep].astype(float), (targets[keep], sources[keep])), shape=shape), areas
-    )
+    return Pieces(sparse.csr_array((sizes[keep].astype(float), (targets[keep], sources[keep])), shape=shape), areas)
 
 
 def _each_source_to(targets: np.ndarray, source: Grid, target: Grid) -> Pieces:
@@ -77,9 +73,7 @@ def _from_table(table: Table, source: Grid, target: Grid) -> Pieces:
         target_ids = table.ids(table.columns[0], unique=False)
     else:
         source_ids, target_ids = table.ids("source", unique=False), table.ids("target", unique=False)
-    sizes = (
-        table.numbers("area", "m2", stated=True) if areas and table.has("area") else table.numbers("weight")
-    )
+    sizes = table.numbers("area", "m2", stated=True) if areas and table.has("area") else table.numbers("weight")
     if (sizes < 0).any():
         raise DataError(f"{table.place(int((sizes < 0).argmax()))}: a weight cannot be negative. Correct it.")
     targets, sources = (
@@ -121,8 +115,7 @@ def _points(source: Grid, target: Grid) -> list[np.ndarray]:
         )
     angles = [np.radians([grid.need("latitude", ""), grid.need("longitude", "")]) for grid in grids]
     return [
-        EARTH_RADIUS * np.stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)], axis=1)
-        for a, b in angles
+        EARTH_RADIUS * np.stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)], axis=1) for a, b in angles
     ]
 
 
@@ -153,9 +146,7 @@ def match(spec: LinkSpec, source: Grid, target: Grid, weights: Table | None) -> 
     theirs, ours = source.boxes(), target.boxes()
     same_ids = source.size == target.size and bool((found >= 0).all())
     if spec.space is None and theirs and ours:
-        same_cells = (
-            same_ids and theirs[1] == ours[1] and np.allclose(theirs[0], ours[0][:, found], rtol=1e-12)
-        )
+        same_cells = same_ids and theirs[1] == ours[1] and np.allclose(theirs[0], ours[0][:, found], rtol=1e-12)
         return _each_source_to(found, source, target) if same_cells else _overlap(source, target)
     if spec.space == "overlap":
         return _overlap(source, target)

@@ -56,9 +56,7 @@ class Probe:
 def find_output(chain: Chain, label: str) -> tuple[str, Variable]:
     name, _, variable = label.partition(".")
     if name not in chain.nodes:
-        raise ConfigError(
-            f"There is no component '{name}'; write COMPONENT.VARIABLE. {suggest(name, chain.nodes)}"
-        )
+        raise ConfigError(f"There is no component '{name}'; write COMPONENT.VARIABLE. {suggest(name, chain.nodes)}")
     declared = chain.nodes[name].model.declaration
     return name, declared.pick(declared.all_outputs, variable, "output")
 
@@ -66,9 +64,7 @@ def find_output(chain: Chain, label: str) -> tuple[str, Variable]:
 def _chosen_outputs(chain: Chain) -> list[tuple[str, Variable]]:
     declared = {name: node.model.declaration.all_outputs for name, node in chain.nodes.items()}
     if not chain.config.output.variables:
-        return [
-            (name, v) for name, outputs in declared.items() for v in [v for v in outputs if v.main] or outputs
-        ]
+        return [(name, v) for name, outputs in declared.items() for v in [v for v in outputs if v.main] or outputs]
     chosen: list[tuple[str, Variable]] = []
     for index, label in enumerate(chain.config.output.variables):
         name = label.removesuffix(".*")
@@ -83,9 +79,7 @@ def output_probes(chain: Chain) -> list[Probe]:
     with chain.document.blamed(), located("output"):
         for name in spec.ids:
             if name not in chain.nodes:
-                raise ConfigError(
-                    f"There is no component '{name}'. {suggest(name, chain.nodes)}", key=("ids", name)
-                )
+                raise ConfigError(f"There is no component '{name}'. {suggest(name, chain.nodes)}", key=("ids", name))
         for name, variable in _chosen_outputs(chain):
             model, places = chain.nodes[name].model, None
             every = parse_duration(spec.every) if spec.every else model.clock.step
@@ -106,9 +100,7 @@ def output_probes(chain: Chain) -> list[Probe]:
 
 
 def windows(chain: Chain, probes: Sequence[Probe], stop: int) -> list[int]:
-    return list(
-        chain.windows(stop, {probe.port for probe in probes}, lcm(*(probe.every for probe in probes)))
-    )
+    return list(chain.windows(stop, {probe.port for probe in probes}, lcm(*(probe.every for probe in probes))))
 
 
 def collect(
@@ -125,20 +117,12 @@ def collect(
     records = [np.empty(shape) for shape in shapes]
     ports = {probe.port for probe in probes}
     # A kernel writes straight into the records of a probe that takes all of its output.
-    direct = {
-        probe.port: probe
-        for probe in probes
-        if probe.places is None and probe.every == probe.model.clock.step
-    }
+    direct = {probe.port: probe for probe in probes if probe.places is None and probe.every == probe.model.clock.step}
     for seconds in windows(chain, probes, stop):
         offset = chain.time - start
-        rows = [
-            r[offset // p.every : (offset + seconds) // p.every] for p, r in zip(probes, records, strict=True)
-        ]
+        rows = [r[offset // p.every : (offset + seconds) // p.every] for p, r in zip(probes, records, strict=True)]
         into = {
-            p.port: r.reshape(*r.shape[:-2], -1)
-            for p, r in zip(probes, rows, strict=True)
-            if direct.get(p.port) is p
+            p.port: r.reshape(*r.shape[:-2], -1) for p, r in zip(probes, rows, strict=True) if direct.get(p.port) is p
         }
         produced = chain.advance(seconds, ports, into)
         for probe, target in zip(probes, rows, strict=True):

@@ -34,9 +34,7 @@ def capture(node: Node) -> SavedComponent:
         **model.state,
         **{prefix + key: v for prefix, memory in _memories(node) for key, v in memory.items()},
     }
-    return SavedComponent(
-        identity_of(model), model.origin, model.members, {k: v.copy() for k, v in arrays.items()}
-    )
+    return SavedComponent(identity_of(model), model.origin, model.members, {k: v.copy() for k, v in arrays.items()})
 
 
 def _mismatch(node: Node, saved: SavedComponent) -> str | None:
@@ -62,24 +60,19 @@ def _mismatch(node: Node, saved: SavedComponent) -> str | None:
 
 def restore(nodes: Mapping[str, Node], state: SavedState, *, keep_origin: bool) -> None:
     if absent := [name for name in nodes if name not in state.components]:
-        raise DataError(
-            f"{state.path} has no component '{absent[0]}', only {listing(state.components)}. Rename it."
-        )
+        raise DataError(f"{state.path} has no component '{absent[0]}', only {listing(state.components)}. Rename it.")
     for name, node in nodes.items():
         if problem := _mismatch(node, state.components[name]):
             raise DataError(f"In {state.path}, '{name}' {problem}. Use a state saved from this set-up.")
     for name, node in nodes.items():
         saved, model = state.components[name], node.model
         widened = {
-            key: repeat_lanes(v, v.shape[-1] * model.members // saved.members)
-            for key, v in saved.arrays.items()
+            key: repeat_lanes(v, v.shape[-1] * model.members // saved.members) for key, v in saved.arrays.items()
         }
         model.grow_state({key: widened[key].shape for key in model.state})
         for key, values in model.state.items():
             values[...] = 0.0
             values[tuple(map(slice, widened[key].shape))] = widened[key]
         for prefix, memory in _memories(node):
-            memory.update(
-                {key.removeprefix(prefix): v.copy() for key, v in widened.items() if key.startswith(prefix)}
-            )
+            memory.update({key.removeprefix(prefix): v.copy() for key, v in widened.items() if key.startswith(prefix)})
         model.origin = saved.origin if keep_origin else model.origin

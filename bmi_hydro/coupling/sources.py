@@ -26,9 +26,7 @@ SMALL = 2_000_000
 class Source:
     def __init__(self, name: str, spec: DataSpec, files: Files) -> None:
         self.name = name
-        given: Any = (
-            spec.path[0] if hasattr(spec.path[0], "attrs") else [files.path(path) for path in spec.path]
-        )
+        given: Any = spec.path[0] if hasattr(spec.path[0], "attrs") else [files.path(path) for path in spec.path]
         if spec.places is not None:
             spec = spec.model_copy(update={"places": files.table(spec.places, "places")})
         self.data = open_series(given, spec)
@@ -36,9 +34,7 @@ class Source:
         self.clock = Clock.of(self.data["time"].values, self.data.attrs["step_seconds"])
         self.length = self.data.sizes["time"]
         self.stop = self.clock.start + self.length * self.clock.step
-        self.variables = [
-            str(name) for name, variable in self.data.data_vars.items() if "time" in variable.dims
-        ]
+        self.variables = [str(name) for name, variable in self.data.data_vars.items() if "time" in variable.dims]
         self.grids: dict[tuple[Any, ...], Grid] = {}
 
 
@@ -65,9 +61,7 @@ class Field:
             variable = variable.drop_vars(places[0], errors="ignore").rename({places.pop(): absent[0]})
         raster = raster_dims(variable) if len(places) == 2 else None
         if len(places) > 1 and not raster:
-            raise DataError(
-                f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x."
-            )
+            raise DataError(f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x.")
         self._places = raster or tuple(places)
         self._variable = ascending(variable.to_dataset(name=name), raster)[0][name] if raster else variable
         self.own_shape = tuple(variable.sizes[dim] for dim in dims)
@@ -78,9 +72,7 @@ class Field:
     @property
     def unit(self) -> str:
         if "units" not in self._variable.attrs:
-            raise UnitError(
-                f"{self.source.label}: '{self.name}' states no unit. Add `units: {{{self.name}: UNIT}}`."
-            )
+            raise UnitError(f"{self.source.label}: '{self.name}' states no unit. Add `units: {{{self.name}: UNIT}}`.")
         return self._variable.attrs["units"]
 
     @property
@@ -105,9 +97,7 @@ class Field:
         try:
             values = window.load().transpose(*order).values
         except (OSError, RuntimeError) as error:
-            raise DataError(
-                f"{self.source.label}: '{self.name}' cannot be read ({error}). Copy it again."
-            ) from error
+            raise DataError(f"{self.source.label}: '{self.name}' cannot be read ({error}). Copy it again.") from error
         return np.ascontiguousarray(values, dtype=float).reshape(stop - first, *self.own_shape, -1)
 
     def read(self, first: int, stop: int) -> np.ndarray:
@@ -133,12 +123,8 @@ class Field:
 
 
 def _grid_of(variable: xr.DataArray, places: tuple[Any, ...], label: str) -> Grid:
-    fixed = {
-        name: value.variable for name, value in variable.coords.items() if set(value.dims) <= set(places)
-    }
-    scalars = {
-        str(name): float(v.values) for name, v in fixed.items() if not v.ndim and v.dtype.kind in "fiu"
-    }
+    fixed = {name: value.variable for name, value in variable.coords.items() if set(value.dims) <= set(places)}
+    scalars = {str(name): float(v.values) for name, v in fixed.items() if not v.ndim and v.dtype.kind in "fiu"}
     shared = {key: scalars.get(key) for key in ("x", "y", "latitude", "longitude", "elevation")}
     shared["area"] = scalars["area_km2"] * 1e6 if "area_km2" in scalars else None
     if not places:

@@ -30,9 +30,7 @@ def _weighted(
 
 
 @compiled
-def _nearest_mean(
-    values: np.ndarray, sources: np.ndarray, weights: np.ndarray, wanted: int, out: np.ndarray
-) -> None:
+def _nearest_mean(values: np.ndarray, sources: np.ndarray, weights: np.ndarray, wanted: int, out: np.ndarray) -> None:
     for row in range(values.shape[0]):
         for target in range(out.shape[1]):
             total, weight, taken = 0.0, 0.0, 0
@@ -105,9 +103,7 @@ def _shares(pieces: Pieces, source: Grid, conserve: bool, partial: bool) -> spar
     complete = np.abs(totals - 1) <= ROUNDING
     wrong = ~complete & ((totals > 1) | (not partial)) & (True if source.area is None else source.area > 0)
     if conserve and wrong.any():
-        cases = listing(
-            [f"{i} ({100 * t:.4g} %)" for i, t in zip(source.ids[wrong], totals[wrong], strict=True)], 8
-        )
+        cases = listing([f"{i} ({100 * t:.4g} %)" for i, t in zip(source.ids[wrong], totals[wrong], strict=True)], 8)
         raise ConfigError(
             f"Water would be lost or made: the link does not deliver 100 % of the source places {cases}. Give each a "
             "target and weights that cover its area. If the rest leaves the basin, add `partial: true` to the link."
@@ -117,15 +113,11 @@ def _shares(pieces: Pieces, source: Grid, conserve: bool, partial: bool) -> spar
 
 def _mean(pieces: Pieces, source: Grid, target: Grid) -> sparse.csr_array:
     sizes = (
-        pieces.matrix
-        if pieces.are_areas or source.area is None
-        else _scaled(pieces.matrix, 1.0, source.area + 1e-9)
+        pieces.matrix if pieces.are_areas or source.area is None else _scaled(pieces.matrix, 1.0, source.area + 1e-9)
     )
     totals = sizes.sum(axis=1)
     if (totals == 0).any():
-        raise ConfigError(
-            f"The source has no value for the ids {listing(target.ids[totals == 0])}. Add them to it."
-        )
+        raise ConfigError(f"The source has no value for the ids {listing(target.ids[totals == 0])}. Add them to it.")
     means = sizes.copy()
     means.data /= np.repeat(totals, np.diff(sizes.indptr))
     return means

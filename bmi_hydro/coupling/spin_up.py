@@ -23,12 +23,7 @@ def _by_member(values: np.ndarray, members: int) -> np.ndarray:
 
 def _stores(chain: "Chain") -> list[np.ndarray]:
     models = [node.model for node in chain.nodes.values()]
-    named = [
-        (model, model.state[state.name])
-        for model in models
-        for state in model.declaration.states
-        if state.water
-    ]
+    named = [(model, model.state[state.name]) for model in models for state in model.declaration.states if state.water]
     return [_by_member(values, model.members).copy() for model, values in named] + [
         model.storage().reshape(1, -1, 1) for model in models
     ]
@@ -39,9 +34,7 @@ def spin_up(chain: "Chain", spec: SpinUpSpec) -> None:
     require_own_models(chain.nodes, "a spin-up")
     wanted = max(1, parse_duration(spec.period) // chain.period) * chain.period
     stop = min(chain.span.start + wanted, chain.span.stop or chain.span.start + wanted)
-    states = [
-        v for n in chain.nodes.values() if n.model.members == chain.members for v in n.model.state.values()
-    ]
+    states = [v for n in chain.nodes.values() if n.model.members == chain.members for v in n.model.state.values()]
     views = [_by_member(values, chain.members) for values in states]
     settled = np.zeros(chain.members, dtype=bool)
     for _ in range(MOST_CYCLES if spec.cycles == "auto" else spec.cycles):

@@ -52,9 +52,7 @@ def write_state(state: SavedState, path: Path) -> None:
     with replacing(path) as partial:
         try:
             with netCDF4.Dataset(partial, "w") as file:
-                file.setncatts(
-                    {"format": FORMAT, "format_version": FORMAT_VERSION, "bmi_hydro_version": __version__}
-                )
+                file.setncatts({"format": FORMAT, "format_version": FORMAT_VERSION, "bmi_hydro_version": __version__})
                 file.setncatts({"date": format_time(state.time, state.calendar), "calendar": state.calendar})
                 file.seconds_since_1970 = np.int64(state.time)
                 for name, component in state.components.items():
@@ -64,9 +62,7 @@ def write_state(state: SavedState, path: Path) -> None:
 
 
 def _write_component(group: Any, component: SavedComponent) -> None:
-    group.setncatts(
-        {**component.identity, "origin": np.int64(component.origin), "members": component.members}
-    )
+    group.setncatts({**component.identity, "origin": np.int64(component.origin), "members": component.members})
     for name, values in component.arrays.items():
         dims = [group.createDimension(f"{name}_axis_{i}", size).name for i, size in enumerate(values.shape)]
         group.createVariable(name, "f8", dims, fill_value=False)[...] = values

@@ -34,9 +34,7 @@ def _meaning(*names: str) -> str:
 
 
 class Wiring:
-    def __init__(
-        self, config: ChainConfig, sources: Mapping[str, Source], declared: Mapping[str, Declaration]
-    ) -> None:
+    def __init__(self, config: ChainConfig, sources: Mapping[str, Source], declared: Mapping[str, Declaration]) -> None:
         self.config, self.sources, self.declared = config, sources, declared
         self.offers = [
             Offer(name, variable, _meaning(variable), tuple(map(str, source.data[variable].dims)))
@@ -66,11 +64,7 @@ class Wiring:
         ):
             if match := next(filter(key, own), None):
                 return match
-        wide = (
-            f" If it has a column per place, add `variable: {variable}` to it."
-            if owner in self.sources
-            else ""
-        )
+        wide = f" If it has a column per place, add `variable: {variable}` to it." if owner in self.sources else ""
         raise ConfigError(
             f"'{owner}' has no variable '{variable}'. {suggest(variable, [o.variable for o in own])}{wide}"
         )
@@ -96,9 +90,7 @@ class Wiring:
                     )
         # Inputs that others can replace come last, when it is known whether they are needed.
         for variable in sorted(declaration.inputs, key=lambda variable: bool(variable.unless)):
-            replaced = bool(variable.unless) and all(
-                wires.get(other) or other in pushed for other in variable.unless
-            )
+            replaced = bool(variable.unless) and all(wires.get(other) or other in pushed for other in variable.unless)
             if replaced and wires.get(variable.name):
                 raise ConfigError(
                     f"Give {variable.name} or {' and '.join(variable.unless)}, not both. "
@@ -112,9 +104,7 @@ class Wiring:
                     del wires[variable.name]
                 elif not allow_open:
                     raise self._missing(name, variable)
-        return {
-            variable.name: wires[variable.name] for variable in declaration.inputs if variable.name in wires
-        }
+        return {variable.name: wires[variable.name] for variable in declaration.inputs if variable.name in wires}
 
     def _explicit(self, link: LinkSpec, variable: Input) -> LinkSpec:
         if (link.source is None) == (link.value is None):
@@ -132,9 +122,7 @@ class Wiring:
             if offer.owner != name
             and str(offer) not in self.observed
             and (offer.meaning == meaning or offer.variable == variable.name)
-            and (
-                offer.variable == variable.name != meaning or own_axes & set(offer.dims) == set(variable.dims)
-            )
+            and (offer.variable == variable.name != meaning or own_axes & set(offer.dims) == set(variable.dims))
             and (offer.owner in self.sources or offer.dims == variable.dims)
         ]
 
@@ -184,9 +172,7 @@ def schedule(wires: Mapping[str, Wires]) -> list[list[str]]:
         for variable, links in inputs.items()
         for link in links
     ]
-    direct = {
-        name: [a for a, b, _, link in edges if b == name and a in wires and not link.lag] for name in names
-    }
+    direct = {name: [a for a, b, _, link in edges if b == name and a in wires and not link.lag] for name in names}
     try:
         order = list(TopologicalSorter(direct).static_order())
     except CycleError as error:
@@ -202,14 +188,9 @@ def schedule(wires: Mapping[str, Wires]) -> list[list[str]]:
     for source, name, variable, link in edges:
         if link.lag and group_of.get(source) != group_of[name]:
             key = ("components", name, "inputs", variable)
-            raise ConfigError(
-                "`lag` is for the link that closes a loop, and this one closes none. Remove it.", key=key
-            )
+            raise ConfigError("`lag` is for the link that closes a loop, and this one closes none. Remove it.", key=key)
     before = {
         group: {group_of[a] for a, b, _, _ in edges if a in wires and group_of[b] == group} - {group}
         for group in dict.fromkeys(group_of.values())
     }
-    return [
-        [name for name in order if group_of[name] == group]
-        for group in TopologicalSorter(before).static_order()
-    ]
+    return [[name for name in order if group_of[name] == group] for group in TopologicalSorter(before).static_order()]

@@ -19,9 +19,7 @@ _POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitu
 def _is_dated(variable: xr.Variable) -> bool:
     if variable.ndim != 1 or variable.dtype.kind not in "MO":
         return False
-    return variable.dtype.kind == "M" or (
-        variable.size > 0 and isinstance(variable.values[0], cftime.datetime)
-    )
+    return variable.dtype.kind == "M" or (variable.size > 0 and isinstance(variable.values[0], cftime.datetime))
 
 
 def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
@@ -42,9 +40,7 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
             data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
         data = data.drop_vars(bounds)
     return (
-        data.drop_vars(name)
-        .rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {})
-        .assign_coords(time=stamps)
+        data.drop_vars(name).rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {}).assign_coords(time=stamps)
     )
 
 
@@ -53,23 +49,17 @@ def tidy_places(data: xr.Dataset) -> xr.Dataset:
     single = [dim for dim, size in data.sizes.items() if size == 1 and dim not in ("time", "member")]
     raster = raster_dims(data) or ()
     if all(dim in single for dim in raster):
-        data = data.squeeze(
-            [dim for dim in single if dim in raster or dim not in data.coords or dim == "height"]
-        )
+        data = data.squeeze([dim for dim in single if dim in raster or dim not in data.coords or dim == "height"])
     for old, new in _POSITIONS.items():
         if old in data.variables and new not in data.variables and old not in data.dims:
             unit = data[old].attrs.get("units")
             data = data.rename_vars({old: new}) if old != "area" or unit in ("km2", "km^2", "km²") else data
     fixed = ("latitude", "longitude", "elevation", "area_km2", "x", "y")
-    data = data.set_coords(
-        [name for name in fixed if name in data.data_vars and "time" not in data[name].dims]
-    )
+    data = data.set_coords([name for name in fixed if name in data.data_vars and "time" not in data[name].dims])
     for name, variable in data.variables.items():
         if variable.ndim == 1 and variable.attrs.get("cf_role") == "timeseries_id":
             data = data.assign_coords({variable.dims[0]: as_ids(data[name].values)})
-    encoded = [
-        dim for dim in data.dims if dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))
-    ]
+    encoded = [dim for dim in data.dims if dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))]
     return data.assign_coords({dim: as_ids(data[dim].values.astype("S")) for dim in encoded})
 
 

@@ -36,9 +36,7 @@ _MONTHS = {
     )
     for name in names.split()
 }
-_TIME = re.compile(
-    r"(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?\s*(Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?"
-)
+_TIME = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?\s*(Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?")
 _STAMP = re.compile(r"(.+?),?[T _]+(\d\d?[:h]\d\d.*)")
 _COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)?(\d\d)?(Z?)")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
@@ -122,9 +120,7 @@ def _each(words: list[str], read: Callable[[str], object]) -> tuple[list, int | 
 def _days(words: list[str], date_format: str | None, calendar: str, place: Place) -> np.ndarray:
     needs_order = any(re.match(r"\d\d?\D+\d\d?\D+\d", word) for word in words)
     orders = [date_format] if date_format else ["day-first", "month-first"][: 1 + needs_order]
-    readings = [
-        _each(words, lambda word, order=order: _day_number(word, order, calendar)) for order in orders
-    ]  # type: ignore[misc]
+    readings = [_each(words, lambda word, order=order: _day_number(word, order, calendar)) for order in orders]  # type: ignore[misc]
     valid = [days for days, failed in readings if failed is None]
     if len(valid) == 2 and valid[0] != valid[1]:
         index = next(i for i, (a, b) in enumerate(zip(*valid, strict=True)) if a != b)
@@ -156,9 +152,7 @@ def _zone_offsets(local: np.ndarray, name: str, place: Place) -> np.ndarray:
     # When clocks go back, the first of two equal stamps is the one in summer time.
     zoned = stamps.tz_localize(zone, ambiguous=~stamps.duplicated(), nonexistent="NaT")
     if zoned.hasnans:
-        raise DataError(
-            f"{place(int(zoned.isna().argmax()))}: this time does not exist in {name}. Check `timezone`."
-        )
+        raise DataError(f"{place(int(zoned.isna().argmax()))}: this time does not exist in {name}. Check `timezone`.")
     return local - zoned.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
 
 
@@ -169,18 +163,14 @@ def parse_times(
     if date_format == "excel":
         serials, failed = _each(stamps, lambda stamp: float(stamp.replace(",", ".")))
         if failed is not None:
-            raise DataError(
-                f"{place(failed)}: '{stamps[failed]}' is no Excel day number. Remove `date_format`."
-            )
+            raise DataError(f"{place(failed)}: '{stamps[failed]}' is no Excel day number. Remove `date_format`.")
         local, offsets = (
             np.rint((np.array(serials) - _EXCEL_EPOCH) * 1440).astype(np.int64) * 60,
             np.array([np.nan]),
         )
     else:
         if date_format and "%" not in date_format and date_format not in ("day-first", "month-first"):
-            raise ConfigError(
-                "Give day-first, month-first, excel or a pattern like %d/%m/%y.", key=("date_format",)
-            )
+            raise ConfigError("Give day-first, month-first, excel or a pattern like %d/%m/%y.", key=("date_format",))
         date_format = date_format and re.sub(r"[T _]*%[HI].*", "", date_format)
         local, offsets = _local_times(stamps, date_format, calendar, place)
     if np.ptp(local % DAY) == 0:
@@ -188,9 +178,7 @@ def parse_times(
     if np.isnan(offsets).all():
         return local - _zone_offsets(local, zone, place) if zone else local
     if np.isnan(offsets).any():
-        raise DataError(
-            f"{place(int(np.isnan(offsets).argmax()))}: this time has no zone, but others do. Add it."
-        )
+        raise DataError(f"{place(int(np.isnan(offsets).argmax()))}: this time has no zone, but others do. Add it.")
     return local - offsets.astype(np.int64)
 
 
@@ -204,8 +192,6 @@ def _local_times(
     readings, failed = _each(list(times), _time_of_day)
     if failed is not None:
         row = int((time_codes == failed).argmax())
-        raise DataError(
-            f"{place(row)}: '{times[failed]}' is no time of day. Write it like 15:00 or 15:00+01:00."
-        )
+        raise DataError(f"{place(row)}: '{times[failed]}' is no time of day. Write it like 15:00 or 15:00+01:00.")
     seconds, offsets = np.array(readings).T
     return days[date_codes] * DAY + seconds.astype(np.int64)[time_codes], offsets[time_codes]

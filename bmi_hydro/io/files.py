@@ -25,11 +25,7 @@ _MARKS = (
 def resolve_path(path: str | os.PathLike[str], folder: Path = Path()) -> Path:
     """A path from a config, which may be relative to the config's folder or have Windows separators."""
     literal = folder / Path(path).expanduser()
-    return (
-        literal
-        if os.path.lexists(literal)
-        else folder / Path(os.fspath(path).replace("\\", "/")).expanduser()
-    )
+    return literal if os.path.lexists(literal) else folder / Path(os.fspath(path).replace("\\", "/")).expanduser()
 
 
 def require_file(path: Path) -> Path:
@@ -38,9 +34,7 @@ def require_file(path: Path) -> Path:
     if not path.exists():
         neighbours = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = suggest(path.name, neighbours)
-        raise DataError(
-            f"The file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}"
-        )
+        raise DataError(f"The file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
     return path
 
 
@@ -50,15 +44,9 @@ def read_bytes(path: Path, count: int) -> bytes:
         with require_file(path).open("rb") as file:
             packed = file.read(2) == b"\x1f\x8b"
             file.seek(0)
-            return (
-                gzip.GzipFile(fileobj=file).read(count)
-                if packed
-                else file.read(min(count, path.stat().st_size))
-            )
+            return gzip.GzipFile(fileobj=file).read(count) if packed else file.read(min(count, path.stat().st_size))
     except (OSError, EOFError, zlib.error) as error:
-        raise DataError(
-            f"{path} cannot be read: {error}. Check its permissions, or copy it again."
-        ) from error
+        raise DataError(f"{path} cannot be read: {error}. Check its permissions, or copy it again.") from error
 
 
 def decode(raw: bytes, *, whole: bool = True) -> str:
@@ -80,9 +68,7 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     """The text of a file of at most `limit` bytes, gzipped or not."""
     raw = read_bytes(path, limit + 1)
     if len(raw) > limit:
-        raise DataError(
-            f"{path} holds more than the {limit / 2**20:g} MiB allowed. Put large data in NetCDF."
-        )
+        raise DataError(f"{path} holds more than the {limit / 2**20:g} MiB allowed. Put large data in NetCDF.")
     text = decode(raw)
     if "\0" in text:
         raise DataError(f"{path} is not a text file. Save it as CSV, xlsx or NetCDF.")
@@ -106,9 +92,7 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(path)
     except OSError as error:
         cause = error.strerror or error
-        raise DataError(
-            f"{path} could not be written: {cause}. Any earlier file there is untouched."
-        ) from error
+        raise DataError(f"{path} could not be written: {cause}. Any earlier file there is untouched.") from error
     finally:
         if os.path.lexists(partial):
             partial.unlink()

@@ -30,9 +30,7 @@ def fill_gaps(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
         methods = {str(name): methods for name in numeric if name not in OBSERVED}
     for name, method in methods.items():
         if name not in data.data_vars:
-            raise ConfigError(
-                f"There is no '{name}' to fill. {suggest(name, data.data_vars)}", key=("fill", name)
-            )
+            raise ConfigError(f"There is no '{name}' to fill. {suggest(name, data.data_vars)}", key=("fill", name))
         variable = data[name].load()
         if before := int(variable.isnull().sum()):
             values = np.apply_along_axis(_filled, variable.dims.index("time"), variable.values, method)

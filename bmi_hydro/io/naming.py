@@ -81,9 +81,7 @@ def _chosen_labels(data: xr.Dataset, options: ReadOptions) -> dict[str, str]:
 def _flow_name(name: str, unit: str | None, step: int) -> str:
     """Flow as a depth is runoff, and flow as a volume is discharge, whatever the file calls it."""
     if name in ("runoff", "discharge") and unit:
-        return next(
-            (n for n in ("runoff", "discharge") if find_conversion(unit, QUANTITIES[n].unit, step=step)), name
-        )
+        return next((n for n in ("runoff", "discharge") if find_conversion(unit, QUANTITIES[n].unit, step=step)), name)
     return name
 
 
@@ -93,9 +91,7 @@ def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: b
         return unit
     doubt = None
     if unit == "mm d-1" and step != DAY:
-        doubt = (
-            f"mm per step or mm per day. Add `units: {{{label}: mm}}` for the first or `mm/d` for the second"
-        )
+        doubt = f"mm per step or mm per day. Add `units: {{{label}: mm}}` for the first or `mm/d` for the second"
     elif name == "discharge" and plain_name(label) != name:
         doubt = f"a volume or a depth. Add `units: {{{label}: m3/s}}`, or mm/d, l/s or cfs"
     if doubt:
@@ -118,18 +114,14 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
         found = (-1, chosen[label]) if label in chosen else _recognise(label, variable)
         keys = (plain_name(label), split_header(label)[0], found[1] if found else "")
         override = next((overrides.pop(key) for key in keys if key in overrides), None)
-        stated = (
-            options.units[override] if override else variable.attrs.get("units") or variable.attrs.get("unit")
-        )
+        stated = options.units[override] if override else variable.attrs.get("units") or variable.attrs.get("unit")
         unit = spell(str(stated)) if stated else split_header(label)[1]
         if unit:
             variable.attrs["units"] = unit
         if found and "time" in variable.dims and variable.dtype.kind in "fiu":
             claims.setdefault(_flow_name(found[1], unit, step), []).append((found[0], label, unit))
     for key in overrides.values():
-        raise ConfigError(
-            f"The file has no variable '{key}'. {suggest(key, data.data_vars)}", key=("units", key)
-        )
+        raise ConfigError(f"The file has no variable '{key}'. {suggest(key, data.data_vars)}", key=("units", key))
     names = {}
     for name, rivals in claims.items():
         surest = [rival for rival in rivals if rival[0] == min(rank for rank, _, _ in rivals)]
@@ -145,15 +137,9 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
             _require_convertible(data, label, name, unit, step)
             data[label].attrs.update(units=unit, source_name=data[label].attrs.get("source_name", label))
         names[label] = name
-    if (
-        "rainfall" in claims
-        and not {"snowfall", "precipitation"} & set(claims)
-        and "rainfall" not in options.variables
-    ):
+    if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:
         names = {label: "precipitation" if name == "rainfall" else name for label, name in names.items()}
-    displaced = {
-        name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names
-    }
+    displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
     return data.rename_vars({**names, **displaced})
 
 

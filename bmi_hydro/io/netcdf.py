@@ -27,9 +27,7 @@ def open_netcdf(path: Path, *, decode_times: bool = True) -> xr.Dataset:
         return xr.open_dataset(path, engine="netcdf4", cache=False, **options)
     except (OSError, ValueError, RuntimeError, OverflowError) as error:
         cause = str(error).split(". ")[0]
-        raise DataError(
-            f"{path} cannot be read: {cause}. It may be cut short, or have a faulty time axis."
-        ) from error
+        raise DataError(f"{path} cannot be read: {cause}. It may be cut short, or have a faulty time axis.") from error
 
 
 def raster_dims(data: xr.Dataset | xr.DataArray) -> tuple[str, str] | None:

@@ -34,9 +34,7 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_TIDY = str.maketrans(
-    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " ", "\u200b": None}
-)
+_TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " ", "\u200b": None})
 _SPACED = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d*)?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -62,16 +60,8 @@ def _parse_word(word: str, decimal: str | None) -> float:
         return np.nan
     if _SPACED.fullmatch(text):
         text = text.replace(" ", "")
-    if (
-        decimal is None
-        and "," in text
-        and _GROUPED[","].fullmatch(text)
-        and text.count(",") == 1
-        and "." not in text
-    ):
-        raise ValueError(
-            f'the comma in \'{word}\' could mark decimals or thousands. Add `decimal: ","` or `"."`'
-        )
+    if decimal is None and "," in text and _GROUPED[","].fullmatch(text) and text.count(",") == 1 and "." not in text:
+        raise ValueError(f'the comma in \'{word}\' could mark decimals or thousands. Add `decimal: ","` or `"."`')
     grouping = "." if decimal == "," else ","
     if _GROUPED[grouping].fullmatch(text):
         text = text.replace(grouping, "")
@@ -90,9 +80,9 @@ def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int],
     else:
         # Records repeat their values, so each distinct one is read once.
         codes, words = pd.factorize(column.to_numpy(dtype=object, na_value=""))
-        values = _parse_words(
-            [str(word) for word in words], decimal, lambda i: place(int((codes == i).argmax()))
-        )[codes]
+        values = _parse_words([str(word) for word in words], decimal, lambda i: place(int((codes == i).argmax())))[
+            codes
+        ]
     values[np.isin(values, MISSING_CODES)] = np.nan
     if np.isinf(values).any():
         raise DataError(f"{place(int(np.isinf(values).argmax()))}: the value is infinite. Correct it.")
@@ -105,9 +95,7 @@ def _parse_words(words: list[str], decimal: str | None, place: Callable[[int], s
     values = np.empty(len(words))
     for index, word in enumerate(words):
         try:
-            values[index] = (
-                float(word) if decimal != "," and _NUMBER.fullmatch(word) else _parse_word(word, decimal)
-            )
+            values[index] = float(word) if decimal != "," and _NUMBER.fullmatch(word) else _parse_word(word, decimal)
         except ValueError as problem:
             raise DataError(f"{place(index)}: {problem}.") from None
     return values

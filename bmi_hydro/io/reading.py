@@ -85,28 +85,20 @@ def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
         return parts[0]
     source = listing(dict.fromkeys(part.attrs["source"] for part in parts), 3)
     if len(steps := {part.attrs["step_seconds"] for part in parts}) > 1:
-        raise DataError(
-            f"{source} have the steps {listing(map(format_duration, steps))}. List them as separate data."
-        )
+        raise DataError(f"{source} have the steps {listing(map(format_duration, steps))}. List them as separate data.")
     attrs = {key: value for part in reversed(parts) for key, value in part.attrs.items()}
-    attrs.update(
-        source=source, notes="\n".join(dict.fromkeys(p.attrs["notes"] for p in parts if "notes" in p.attrs))
-    )
+    attrs.update(source=source, notes="\n".join(dict.fromkeys(p.attrs["notes"] for p in parts if "notes" in p.attrs)))
     units: dict[Any, Any] = {}
     for name, variable in (item for part in parts for item in part.data_vars.items()):
         if units.setdefault(name, variable.attrs.get("units")) != variable.attrs.get("units"):
             raise DataError(f"{source} give '{name}' in different units. Convert them to one.")
     # Providers round a catchment's position differently from file to file; the first one's holds.
-    first_seen = {
-        name: part[name].variable for part in reversed(parts) for name in part.coords if not part[name].ndim
-    }
+    first_seen = {name: part[name].variable for part in reversed(parts) for name in part.coords if not part[name].ndim}
     try:
         bare = [part.drop_vars(first_seen, errors="ignore") for part in parts]
         joined = xr.merge(bare, join="outer", compat="no_conflicts", combine_attrs="override")
     except ValueError as error:
-        raise DataError(
-            f"{source} disagree where they overlap: {str(error).split('. ')[0]}. Remove one."
-        ) from None
+        raise DataError(f"{source} disagree where they overlap: {str(error).split('. ')[0]}. Remove one.") from None
     joined.attrs = attrs
     return regularise(joined.assign_coords(first_seen), options.model_copy(update={"stamp": "start"}))[0]
 

@@ -52,9 +52,7 @@ class Table:
             for key in (plain_name, lambda header: split_header(header)[0]):
                 matches = [column for column in self.columns if key(column) == plain_name(name)]
                 if len(matches) > 1:
-                    raise DataError(
-                        f"{self.source} has several columns for '{name}': {listing(matches)}. Keep one."
-                    )
+                    raise DataError(f"{self.source} has several columns for '{name}': {listing(matches)}. Keep one.")
                 if matches:
                     return matches[0]
         return None
@@ -72,27 +70,19 @@ class Table:
     def unit(self, column: str) -> str | None:
         return self.units.get(column) or split_header(column)[1]
 
-    def numbers(
-        self, names: Names, unit: str | None = None, *, gaps: bool = False, stated: bool = False
-    ) -> np.ndarray:
+    def numbers(self, names: Names, unit: str | None = None, *, gaps: bool = False, stated: bool = False) -> np.ndarray:
         """A column as floats in `unit`. One that states no unit is taken to be in it, unless `stated`.
 
         A missing value is an error, or NaN with `gaps`.
         """
         column = self.require(names)
-        values = parse_numbers(
-            self.frame[column], self.decimal, lambda row: f"{self.place(row)}, column '{column}'"
-        )
+        values = parse_numbers(self.frame[column], self.decimal, lambda row: f"{self.place(row)}, column '{column}'")
         if not gaps and np.isnan(values).any():
-            raise DataError(
-                f"{self.place(int(np.isnan(values).argmax()))}: '{column}' has no value. Fill it in."
-            )
+            raise DataError(f"{self.place(int(np.isnan(values).argmax()))}: '{column}' has no value. Fill it in.")
         if unit is None:
             return values
         if (own := self.unit(column)) is None and stated:
-            raise UnitError(
-                f"{self.source}: the column '{column}' states no unit. Name it '{column} ({unit})'."
-            )
+            raise UnitError(f"{self.source}: the column '{column}' states no unit. Name it '{column} ({unit})'.")
         try:
             return conversion(own or unit, unit)(values)
         except UnitError as error:
@@ -102,9 +92,7 @@ class Table:
         """A column as text; a missing value is empty."""
         series = self.frame[self.require(names)]
         if series.dtype.kind == "f":
-            return np.array(
-                ["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series], dtype=str
-            )
+            return np.array(["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series], dtype=str)
         values = series.to_numpy(dtype=object, na_value="")
         return np.char.strip(np.array([v.decode() if isinstance(v, bytes) else v for v in values], dtype=str))
 
@@ -114,12 +102,8 @@ class Table:
         whole: Any = self.frame[column].to_numpy()
         ids = as_ids(whole if whole.dtype.kind in "iu" else self.text(column))
         if unique and ids.dtype.kind == "U" and (ids == "").any():
-            raise DataError(
-                f"{self.place(int((ids == '').argmax()))}: '{column}' is empty. Give every row an id."
-            )
+            raise DataError(f"{self.place(int((ids == '').argmax()))}: '{column}' is empty. Give every row an id.")
         if unique and (twice := repeated(ids)).size:
             second = int(np.flatnonzero(ids == twice[0])[1])
-            raise DataError(
-                f"{self.place(second)}: duplicate ids in '{column}': {listing(twice)}. Keep each once."
-            )
+            raise DataError(f"{self.place(second)}: duplicate ids in '{column}': {listing(twice)}. Keep each once.")
         return ids

@@ -48,9 +48,7 @@ def as_table(value: Any, name: str = "the table") -> Table:
         try:
             value = pd.DataFrame(value)
         except (ValueError, TypeError) as error:
-            raise ConfigError(
-                f"{name} is no table ({error}). Give a file, or columns of equal length."
-            ) from None
+            raise ConfigError(f"{name} is no table ({error}). Give a file, or columns of equal length.") from None
     if not isinstance(value, pd.DataFrame):
         raise ConfigError(f"{name} must be a file's path or a table, not {value!r}.")
     if value.empty:
@@ -112,14 +110,10 @@ def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
                 if sheet in (None, page.title)
             }
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
-        raise DataError(
-            f"{path} is not a readable xlsx workbook ({error}). Unpack it, or save it as CSV."
-        ) from error
+        raise DataError(f"{path} is not a readable xlsx workbook ({error}). Unpack it, or save it as CSV.") from error
     filled = [title for title, rows in sheets.items() if any(map(any, rows))]
     if len(filled) != 1:
-        raise DataError(
-            f"{path} has the sheets {', '.join(book.sheetnames)}. Name the one to read: `sheet: NAME`."
-        )
+        raise DataError(f"{path} has the sheets {', '.join(book.sheetnames)}. Name the one to read: `sheet: NAME`.")
     width = max(map(len, sheets[filled[0]]))
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in enumerate(sheets[filled[0]], 1)]
     return table_from_rows(rows, str(path), header=header)

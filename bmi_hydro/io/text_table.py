@@ -53,16 +53,9 @@ def _find_separator(lines: list[str]) -> str:
         rows = [cells for _, cells in _split("\n".join(sample), separator)]
         width, count = Counter(map(len, rows[len(rows) // 3 :])).most_common(1)[0]
         worded = [cells for cells in rows if not _holds_data(cells)]
-        mixed_with_spaces = separator == "\t" and all(
-            re.search(r"^\d+ +\d+ ", cells[0]) for cells in rows[-2:]
-        )
+        mixed_with_spaces = separator == "\t" and all(re.search(r"^\d+ +\d+ ", cells[0]) for cells in rows[-2:])
         header_is_cut = not worded or any(len(cells) > 1 for cells in worded) or separator == " "
-        if (
-            width > 1
-            and 2 * count > len(rows) - len(rows) // 3 - 1
-            and header_is_cut
-            and not mixed_with_spaces
-        ):
+        if width > 1 and 2 * count > len(rows) - len(rows) // 3 - 1 and header_is_cut and not mixed_with_spaces:
             return separator
     return "\t"
 
@@ -141,9 +134,7 @@ def _find_header(rows: list[Row], source: str) -> int:
     # Of the rows above the data, a title or a note may be as wide as the header.
     for index in reversed(named if first_data is not None else named[:1]):
         cells = rows[index][1]
-        if index == named[0] or not (
-            _is_units_row(cells) or _is_field_widths(cells) or _is_record(rows, index)
-        ):
+        if index == named[0] or not (_is_units_row(cells) or _is_field_widths(cells) or _is_record(rows, index)):
             return index
     for index in range(wide[0] - 1, -1, -1):  # numpy and many loggers write the header as a comment
         cells = rows[index][1]
@@ -152,17 +143,14 @@ def _find_header(rows: list[Row], source: str) -> int:
         if _filled(cells) >= width and not _is_units_row(cells):
             cells[0] = cells[0].lstrip("#%!/ ")
             return index
-    raise DataError(
-        f"{source}, line {rows[wide[0]][0]}: the table has no header. Add a line that names its columns."
-    )
+    raise DataError(f"{source}, line {rows[wide[0]][0]}: the table has no header. Add a line that names its columns.")
 
 
 def _is_record(rows: list[Row], index: int) -> bool:
     """Whether a row with a word in front is data: it has numbers, and a row above has none."""
     cells = rows[index][1]
     return _holds_data(cells) and any(
-        len(above) == len(cells) and not _holds_data(above) and not _is_comment(above)
-        for _, above in rows[:index]
+        len(above) == len(cells) and not _holds_data(above) and not _is_comment(above) for _, above in rows[:index]
     )
 
 
@@ -175,21 +163,15 @@ def table_from_rows(rows: list[Row], source: str, *, header: bool = True) -> Tab
     at = _find_header(rows, source) if header else -1
     preamble = [" ".join(cells).strip() for _, cells in rows[: max(at, 0)]]
     below = rows[at + 1 :]
-    widest = (
-        max((_filled(cells) for _, cells in below if not _is_comment(cells)), default=0) if not header else 0
-    )
+    widest = max((_filled(cells) for _, cells in below if not _is_comment(cells)), default=0) if not header else 0
     names = [cell.strip() for cell in rows[at][1]] if header else [str(n + 1) for n in range(widest)]
     units: dict[str, str] = {}
     while header and below and (_is_field_widths(below[0][1]) or _has_units(below[0][1], names)):
         cells = below.pop(0)[1]
         if not _is_field_widths(cells):
             cells = [""] * (len(names) - len(cells)) + cells
-            units = {
-                name: unit for name, cell in zip(names, cells, strict=False) if (unit := _bare_unit(cell))
-            }
-    body = [
-        row for row in below if row[1][0][:1].isdigit() or not (_is_comment(row[1]) or row[1] == rows[at][1])
-    ]
+            units = {name: unit for name, cell in zip(names, cells, strict=False) if (unit := _bare_unit(cell))}
+    body = [row for row in below if row[1][0][:1].isdigit() or not (_is_comment(row[1]) or row[1] == rows[at][1])]
     body = body if header else [row for row in below if not _is_comment(row[1])]
     if not body:
         raise DataError(f"{source} has a header but no rows. Check that it was saved in full.")
@@ -215,7 +197,5 @@ def _frame(names: list[str], body: list[Row], source: str) -> pd.DataFrame:
     kept = [i for i, name in enumerate(names) if name or any(cell.strip() for cell in values[:, i])]
     labels = [names[i] or f"column {i + 1}" for i in kept]
     if twice := [name for name, count in Counter(labels).items() if count > 1]:
-        raise DataError(
-            f"{source} has more than one column named {listing(twice)}. Rename or remove the others."
-        )
+        raise DataError(f"{source} has more than one column named {listing(twice)}. Rename or remove the others.")
     return pd.DataFrame(values[:, kept], columns=labels, dtype=object)

@@ -79,14 +79,10 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
     count = int(seconds[-1] - seconds[0]) // step + 1
     if count > seconds.size:
         jump = int(np.diff(seconds).argmax())
-        where = (
-            f"between {format_time(seconds[jump], calendar)} and {format_time(seconds[jump + 1], calendar)}"
-        )
+        where = f"between {format_time(seconds[jump], calendar)} and {format_time(seconds[jump + 1], calendar)}"
         size = sum(variable.size for variable in data.data_vars.values()) // seconds.size
         if count * max(size, 10) > MAX_VALUES:
-            raise DataError(
-                f"{data.attrs['source']}: too many times are absent, most of them {where}. Check those."
-            )
+            raise DataError(f"{data.attrs['source']}: too many times are absent, most of them {where}. Check those.")
         note(
             data,
             f"{count - seconds.size} time(s) have no row and count as gaps; the longest is {where}.",

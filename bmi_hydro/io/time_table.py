@@ -61,13 +61,9 @@ def _time_columns(table: Table, options: ReadOptions) -> list[str]:
     if all(parts) and not (date and _LOOKS_DATED.match(_cell(table, date))):
         columns = [*parts, table.find(_CLOCK), table.find(("minute", "minutes"))]
         return [column for column in columns if column]
-    date = date or next(
-        (column for column in table.columns if _LOOKS_DATED.match(_cell(table, column))), None
-    )
+    date = date or next((column for column in table.columns if _LOOKS_DATED.match(_cell(table, column))), None)
     if date is None:
-        raise DataError(
-            f"{table.source} has no column of dates among {listing(table.columns)}. Name it: `time: NAME`."
-        )
+        raise DataError(f"{table.source} has no column of dates among {listing(table.columns)}. Name it: `time: NAME`.")
     clock = table.find(_CLOCK)
     return [date, clock] if clock and clock != date and ":" not in _cell(table, date) else [date]
 
@@ -90,8 +86,7 @@ def _stamps(table: Table, columns: list[str]) -> list[str]:
     if len(texts) == 1:
         return texts[0]
     return [
-        f"{date} {_clock_text(*clock)}" if clock[0].strip("-:") else date
-        for date, *clock in zip(*texts, strict=True)
+        f"{date} {_clock_text(*clock)}" if clock[0].strip("-:") else date for date, *clock in zip(*texts, strict=True)
     ]
 
 
@@ -106,9 +101,7 @@ def _times(table: Table, columns: list[str], options: ReadOptions) -> np.ndarray
         calendar = calendar_named(options.calendar)
     stated = re.search(r"(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)", " ".join(columns))
     zone = options.timezone or (stated[1] if stated else None)
-    return to_stamps(
-        parse_times(_stamps(table, columns), options.date_format, calendar, zone, table.place), calendar
-    )
+    return to_stamps(parse_times(_stamps(table, columns), options.date_format, calendar, zone, table.place), calendar)
 
 
 def _values(table: Table, column: str, options: ReadOptions, strict: bool) -> np.ndarray:
@@ -130,13 +123,9 @@ def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:
     place, labels = pd.factorize(ids)
     moment, times = pd.factorize(data["time"].values)
     if len(times) * len(labels) * len(data.data_vars) > MAX_VALUES:
-        raise DataError(
-            f"{table.source} spans too many times and places to hold in memory. Save it as NetCDF."
-        )
+        raise DataError(f"{table.source} spans too many times and places to hold in memory. Save it as NetCDF.")
     if (twice := pd.Index(moment * len(labels) + place).duplicated()).any():
-        raise DataError(
-            f"{table.place(int(twice.argmax()))}: this place and time occur twice. Remove one of the rows."
-        )
+        raise DataError(f"{table.place(int(twice.argmax()))}: this place and time occur twice. Remove one of the rows.")
     spread = xr.Dataset(coords={"time": times, "id": as_ids(labels)}, attrs=data.attrs)
     for name, variable in data.data_vars.items():
         values = np.full((len(times), len(labels)), np.nan, dtype=variable.dtype)
@@ -150,9 +139,7 @@ def _by_column(data: xr.Dataset, name: str) -> xr.Dataset:
     labels = [str(label) for label in data.data_vars]
     units = {data[label].attrs.get("units") or split_header(label)[1] for label in labels}
     if len(units) != 1:
-        raise DataError(
-            f"{data.attrs['source']}: the columns of '{name}' need one unit, not: {listing(units)}."
-        )
+        raise DataError(f"{data.attrs['source']}: the columns of '{name}' need one unit, not: {listing(units)}.")
     ids = as_ids([re.sub(r"\s*[(\[].*", "", label) for label in labels])
     values = np.stack([data[label].values for label in labels], axis=1)
     variable = ("time", "id"), values, {"units": unit for unit in units if unit}

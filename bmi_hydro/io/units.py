@@ -59,11 +59,7 @@ def spell(unit: str) -> str:
 @cache
 def _parse(unit: str) -> Any:
     # UDUNITS prints to stderr about a factor of zero or a huge power.
-    if (
-        len(unit) > 200
-        or not unit.isprintable()
-        or re.search(r"(?<![\d.])0+(?![\d.])|[A-Za-z)]-?\d{3}", unit)
-    ):
+    if len(unit) > 200 or not unit.isprintable() or re.search(r"(?<![\d.])0+(?![\d.])|[A-Za-z)]-?\d{3}", unit):
         return None
     with _lock:
         try:
@@ -92,9 +88,7 @@ def _linear(source: str, target: str) -> tuple[float, float] | None:
     return (scale, zero) if abs(one - zero - scale) <= 1e-9 * abs(scale) else None
 
 
-def find_conversion(
-    source: str, target: str, *, step: int | None = None, area: bool = False
-) -> Conversion | None:
+def find_conversion(source: str, target: str, *, step: int | None = None, area: bool = False) -> Conversion | None:
     """The conversion, or None. A mass of water counts as its volume.
 
     With `step` in seconds, an amount per step converts to a rate. With `area`, depths and volumes
@@ -112,9 +106,7 @@ def find_conversion(
     for area_power in (0, 1, -1) if area else (0,):
         for step_power in (0, -1, 1) if step else (0,):
             for water in _WATER:
-                widened = f"({source}){water}.m{2 * area_power}.s{step_power}".replace(".m0", "").replace(
-                    ".s0", ""
-                )
+                widened = f"({source}){water}.m{2 * area_power}.s{step_power}".replace(".m0", "").replace(".s0", "")
                 if _parse(widened) is not None and (found := _linear(widened, target)):
                     scale = found[0] / (step or 1) if step_power < 0 else found[0] * (step or 1) ** step_power
                     return Conversion(scale, 0.0, area_power)

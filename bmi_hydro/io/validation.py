@@ -43,9 +43,7 @@ def _within(content: Any, location: tuple[Any, ...], keep_last: bool) -> tuple[s
     """The location without the steps that pydantic adds for unions and normalised lists."""
     key = []
     for part in location:
-        if (isinstance(content, dict) and part in content) or (
-            isinstance(content, list) and isinstance(part, int)
-        ):
+        if (isinstance(content, dict) and part in content) or (isinstance(content, list) and isinstance(part, int)):
             content = content[part]
             key.append(part)
     return (*key, location[-1]) if keep_last else tuple(key)
@@ -67,13 +65,13 @@ def _explain(section: type[BaseModel], fault: Any) -> str:
         return f"'{location[-1]}' is not a known key. {suggest(location[-1], fields)}"
     if kind == "missing":
         purpose = fields[location[-1]].description if location[-1] in fields else None
-        return f"The key '{location[-1]}' is missing. Add it{f': {purpose[0].lower()}{purpose[1:]}' if purpose else ''}."
+        return (
+            f"The key '{location[-1]}' is missing. Add it{f': {purpose[0].lower()}{purpose[1:]}' if purpose else ''}."
+        )
     if kind == "value_error":
         return str(fault["ctx"]["error"])
     if kind == "literal_error":
-        choices = [
-            choice.strip("' ") for choice in fault["ctx"]["expected"].replace(" or ", ", ").split(", ")
-        ]
+        choices = [choice.strip("' ") for choice in fault["ctx"]["expected"].replace(" or ", ", ").split(", ")]
         return f"{given!r} is not allowed. {suggest(given, choices)}"
     shown = "nothing" if given is None else f"{given!r:.60}"
     return f"This takes {_NEEDS[kind]}, not {shown}." if kind in _NEEDS else f"{fault['msg']}, not {shown}."

@@ -49,9 +49,7 @@ class Document:
             if words[: len(now)] == now:
                 words = (*then, *words[len(now) :])
                 break
-        line = next(
-            (self.lines[words[:n]] for n in range(len(words), 0, -1) if words[:n] in self.lines), None
-        )
+        line = next((self.lines[words[:n]] for n in range(len(words), 0, -1) if words[:n] in self.lines), None)
         parts = [str(self.path) if self.path else "", f"line {line}" if line else "", ".".join(words)]
         return ", ".join(part for part in parts if part)
 
@@ -90,17 +88,13 @@ class _Builder:
 
     def value(self, event: Any, key: tuple[str, ...]) -> Any:
         before = self.count
-        self.count += (
-            self.anchors.get(event.anchor, (None, 1))[1] if isinstance(event, yaml.AliasEvent) else 1
-        )
+        self.count += self.anchors.get(event.anchor, (None, 1))[1] if isinstance(event, yaml.AliasEvent) else 1
         if len(key) > MAX_DEPTH or self.count > MAX_VALUES:
             limits = f"{MAX_DEPTH} levels and {MAX_VALUES:,} values, aliases expanded"
             raise self.refuse(event, f"a config is limited to {limits}. Put large data in a table.")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.refuse(
-                    event, f"*{event.anchor} refers to no finished anchor. Quote it if it is text."
-                )
+                raise self.refuse(event, f"*{event.anchor} refers to no finished anchor. Quote it if it is text.")
             return self.anchors[event.anchor or ""][0]
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             raise self.refuse(event, f"the tag {event.tag} is not allowed. Write a plain value.")
@@ -150,9 +144,7 @@ def parse_yaml(text: str, path: Path | None = None) -> Document:
         if re.match(r" *[\t\xa0]", line):
             cure = "Indent with plain spaces, not tabs."
         place = f"{path or 'config'}, line {mark.line + 1}" if mark else f"{path or 'config'}"
-        raise ConfigError(
-            f"{place}: this is not valid YAML ({getattr(error, 'problem', error)}). {cure}"
-        ) from None
+        raise ConfigError(f"{place}: this is not valid YAML ({getattr(error, 'problem', error)}). {cure}") from None
 
 
 def read_yaml(path: Path) -> Document:
@@ -174,6 +166,4 @@ _Dumper.add_multi_representer(Path, lambda dumper, path: dumper.represent_data(p
 
 def format_yaml(content: Any) -> str:
     """YAML that `parse_yaml` reads back unchanged."""
-    return yaml.dump(
-        content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
-    )
+    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)

@@ -149,12 +149,8 @@ class Model:
                 self.members = max(self.members, count_members(value, self.grid_of(parameter).size))
         self.lanes = self.members * self.grid.size
         if self.lanes > MAX_LANES:
-            raise ConfigError(
-                f"Members times cells is {self.lanes:,}; the limit is {MAX_LANES:,}. Run it in parts."
-            )
-        self.parameters = Bundle(
-            {p.name: self._lay_out(p, parameters.get(p.name)) for p in declared.parameters}
-        )
+            raise ConfigError(f"Members times cells is {self.lanes:,}; the limit is {MAX_LANES:,}. Run it in parts.")
+        self.parameters = Bundle({p.name: self._lay_out(p, parameters.get(p.name)) for p in declared.parameters})
         self.position = 0
         """Steps taken since the clock's start."""
         self.origin = self.clock.start
@@ -167,11 +163,7 @@ class Model:
         grid, name = self.grid_of(parameter), parameter.name
         shape, base = (self.members, grid.size), self._defaults[name]
         with located("parameters", name):
-            values = (
-                np.broadcast_to(base, shape)
-                if value is None
-                else lay_out(value, parameter, grid, shape, base)
-            )
+            values = np.broadcast_to(base, shape) if value is None else lay_out(value, parameter, grid, shape, base)
             wrong = ~parameter.domain.admits(values).all(axis=0)
             if wrong.any():
                 where = "" if grid.lumped else f" (ids {listing(grid.ids[wrong], 6)})"
@@ -187,9 +179,7 @@ class Model:
             if parameter.name in names and parameter.range:
                 values, (low, high) = self.parameters[parameter.name], parameter.range
                 if (unusual := values[(values < low) | (values > high)]).size:
-                    message = (
-                        f"{parameter.name} = {unusual[0]:g} is outside its usual range, {low:g} to {high:g}"
-                    )
+                    message = f"{parameter.name} = {unusual[0]:g} is outside its usual range, {low:g} to {high:g}"
                     warnings.warn(f"{self.declaration.name}: {message}.", HydroWarning, stacklevel=2)
 
     def refresh(self) -> None:
@@ -206,9 +196,7 @@ class Model:
             if old is None:
                 arrays[state.name] = np.full(shape, state.default, dtype=float)
             elif any(missing := [max(0, new - size) for new, size in zip(shape, old.shape, strict=True)]):
-                arrays[state.name] = np.pad(
-                    old, [(0, count) for count in missing], constant_values=state.default
-                )
+                arrays[state.name] = np.pad(old, [(0, count) for count in missing], constant_values=state.default)
         self.state = Bundle(arrays)
 
     def _start_state(self) -> None:
@@ -261,11 +249,7 @@ class Model:
         """The kernel's argument for the next `steps` steps."""
 
         def complete(arrays: Mapping[str, np.ndarray], variables: Collection[Variable]) -> Bundle:
-            absent = {
-                v.name: np.empty((steps, *self.shape_of(v)[:-1], 0))
-                for v in variables
-                if v.name not in arrays
-            }
+            absent = {v.name: np.empty((steps, *self.shape_of(v)[:-1], 0)) for v in variables if v.name not in arrays}
             return Bundle({v.name: absent[v.name] if v.name in absent else arrays[v.name] for v in variables})
 
         dates = self.clock.dates(self.position, steps, self.origin) if dates is None else dates

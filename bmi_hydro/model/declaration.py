@@ -128,13 +128,9 @@ class Steps:
     def check(self, model: str, step: int) -> None:
         longest = parse_duration(self.longest) if self.longest else inf
         if not parse_duration(self.shortest) <= step <= longest:
-            span = (
-                f"from {self.shortest} to {self.longest}" if self.longest else f"of {self.shortest} or more"
-            )
+            span = f"from {self.shortest} to {self.longest}" if self.longest else f"of {self.shortest} or more"
             advice = self.advice if step > longest and self.advice else "Set `step` within that."
-            raise ConfigError(
-                f"{model} takes steps {span}, not {format_duration(step)}. {advice}", key=("step",)
-            )
+            raise ConfigError(f"{model} takes steps {span}, not {format_duration(step)}. {advice}", key=("step",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,9 +161,7 @@ class Declaration:
         """The outputs, and the states that are outputs too."""
         shared = ("name", "unit", "description", "like", "standard_name", "on", "dims", "main")
         stores = [state for state in self.states if state.output]
-        return *self.outputs, *(
-            Output(timing="store", **{key: getattr(s, key) for key in shared}) for s in stores
-        )
+        return *self.outputs, *(Output(timing="store", **{key: getattr(s, key) for key in shared}) for s in stores)
 
     @cached_property
     def exchanged(self) -> dict[str, Variable]:

@@ -59,29 +59,21 @@ class Grid:
             found["area"] = table.numbers("area", "m2", stated=True)
         grid = cls(table.ids() if ids is None else ids, shape=table.shape, table=table, **found)
         if grid.area is not None and (grid.area < 0).any():
-            raise DataError(
-                f"{table.source}: the area is negative at {listing(grid.ids[grid.area < 0])}. Correct it."
-            )
+            raise DataError(f"{table.source}: the area is negative at {listing(grid.ids[grid.area < 0])}. Correct it.")
         if grid.latitude is not None and (np.abs(grid.latitude) > 90).any():
-            raise DataError(
-                f"{table.source}: latitudes must lie within 90 degrees. Name projected ones x and y."
-            )
+            raise DataError(f"{table.source}: latitudes must lie within 90 degrees. Name projected ones x and y.")
         return grid if grid.area is not None else replace(grid, area=grid._raster_area())
 
     def filled(self, **values: float | None) -> "Grid":
         """A copy with one value for every place, in each field for which one is given."""
-        given: dict[str, Any] = {
-            key: np.full(self.size, v, float) for key, v in values.items() if v is not None
-        }
+        given: dict[str, Any] = {key: np.full(self.size, v, float) for key, v in values.items() if v is not None}
         return replace(self, **given)
 
     def need(self, name: str, purpose: str) -> np.ndarray:
         """A field that the caller cannot do without."""
         if (values := getattr(self, name)) is None:
             key = "area_km2" if name == "area" else name
-            raise ConfigError(
-                f"{purpose} needs the {name}. Give `{key}`, as a setting or a column of the table."
-            )
+            raise ConfigError(f"{purpose} needs the {name}. Give `{key}`, as a setting or a column of the table.")
         return values
 
     def axes(self) -> tuple[np.ndarray, np.ndarray, bool] | None:

@@ -123,24 +123,16 @@ class Setting:
     def _number(self, value: Any) -> float:
         number = np.asarray(value)
         if number.size != 1 or number.dtype.kind not in "fiu" or (self.type is int and number % 1):
-            kind = (
-                "a whole number"
-                if self.type is int
-                else f"a number{f', in {self.unit}' if self.unit else ''}"
-            )
+            kind = "a whole number" if self.type is int else f"a number{f', in {self.unit}' if self.unit else ''}"
             raise ConfigError(f"{self.name} must be {kind}, not {value!r}.")
         self.domain.require(self.name, number)
         return self.type(number.item())
 
 
 CELL_SETTINGS = (
-    Setting(
-        "cells", Table, "A table or raster of cells: id, and area_km2, coordinates or parameters as needed"
-    ),
+    Setting("cells", Table, "A table or raster of cells: id, and area_km2, coordinates or parameters as needed"),
     Setting("area_km2", float, "The area of each cell, where no table gives it", unit="km2", domain=POSITIVE),
-    Setting(
-        "latitude", float, "Where no table gives it", unit="degree", domain=Domain(-90, 90), example=45.0
-    ),
+    Setting("latitude", float, "Where no table gives it", unit="degree", domain=Domain(-90, 90), example=45.0),
     Setting("longitude", float, "Where no table gives it", unit="degree", domain=Domain(-180, 360)),
     Setting("elevation", float, "Where no table gives it", unit="m", domain=Domain(-500, 9000)),
 )

@@ -58,9 +58,7 @@ def _from_labelled(value: xr.DataArray, variable: Variable, grid: Grid) -> np.nd
     if len(place_dims) == 1 and place_dims[0] in value.coords and not grid.lumped:
         found = positions(grid.ids, value[place_dims[0]].values)
         if (found < 0).any():
-            raise ConfigError(
-                f"{variable.name} has no value for the ids {listing(grid.ids[found < 0])}. Add them."
-            )
+            raise ConfigError(f"{variable.name} has no value for the ids {listing(grid.ids[found < 0])}. Add them.")
         value = value.isel({place_dims[0]: found})
     front = [*variable.dims, "member"]
     value = value.expand_dims([dim for dim in front if dim not in value.dims]).transpose(*front, *place_dims)
@@ -81,9 +79,7 @@ def _by_class(value: Mapping[str, Any], grid: Grid, base: np.ndarray, members: i
     return result
 
 
-def _from_rule(
-    value: Mapping[str, Any], variable: Variable, grid: Grid, base: np.ndarray, members: int
-) -> np.ndarray:
+def _from_rule(value: Mapping[str, Any], variable: Variable, grid: Grid, base: np.ndarray, members: int) -> np.ndarray:
     keys = set(value) - {"times"}
     if keys == {"by", "values"} and isinstance(value["values"], Mapping):
         base = _by_class(value, grid, base, members)
@@ -105,9 +101,7 @@ def _fit(values: np.ndarray, shape: tuple[int, ...], name: str) -> np.ndarray:
         ) from None
 
 
-def lay_out(
-    value: Any, variable: Variable, grid: Grid, shape: tuple[int, ...], base: np.ndarray
-) -> np.ndarray:
+def lay_out(value: Any, variable: Variable, grid: Grid, shape: tuple[int, ...], base: np.ndarray) -> np.ndarray:
     """`value` as an array of `shape`: the variable's own axes, members, places.
 
     `base` holds what would apply without it, for multipliers and for classes left unnamed.

@@ -29,9 +29,7 @@ def _toolchain() -> str:
 
 
 def _names(code: CodeType) -> list[str]:
-    nested = [
-        name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant)
-    ]
+    nested = [name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant)]
     return [*code.co_names, *nested]
 
 

@@ -107,17 +107,13 @@ def emit_load(builder: Any, width: int, row: Any, length: Any, tile: Any) -> Any
         return builder.load(buffer)
 
     def whole() -> Any:
-        return builder.load(
-            builder.gep(row, [start]) if width == 1 else _at(builder, row, start, width), align=8
-        )
+        return builder.load(builder.gep(row, [start]) if width == 1 else _at(builder, row, start, width), align=8)
 
     def shared() -> Any:
         single = builder.icmp_signed("==", length, INT64(1))
         return _choose(builder, single, lambda: splat(builder, builder.load(row), width), irregular)
 
-    return _choose(
-        builder, _is_whole(builder, width, length, start, INT64(1) if width == 1 else count), whole, shared
-    )
+    return _choose(builder, _is_whole(builder, width, length, start, INT64(1) if width == 1 else count), whole, shared)
 
 
 def emit_store(builder: Any, width: int, row: Any, length: Any, tile: Any, value: Any) -> None:

@@ -52,9 +52,7 @@ class MordorSD(Model):
     def derive(self) -> dict[str, Any]:
         p, dt = self.parameters, self.clock.step / 86400
         share, height = self.per_lane(self.share), self.per_lane(self.height)
-        mean_season, mean_radiation = (
-            np.resize(mean, self.lanes) for mean in (self.mean_season, self.mean_radiation)
-        )
+        mean_season, mean_radiation = (np.resize(mean, self.lanes) for mean in (self.mean_season, self.mean_radiation))
         wetter = 1 + p.gpz * height / 1000
         return {
             "share": share,
@@ -90,9 +88,7 @@ class MordorSD(Model):
         # Stores are depths over the land; the water in transit is a depth over lakes too.
         stores = [state for state in self.declaration.states if state.water]
         extent = {state.name: 1.0 if state.name == "in_transit" else self.derived.land for state in stores}
-        return np.sum(
-            [self.volume(state, self.state[state.name] * extent[state.name]) for state in stores], axis=0
-        )
+        return np.sum([self.volume(state, self.state[state.name] * extent[state.name]) for state in stores], axis=0)
 
     def idle_parameters(self) -> list[str]:
         flat = not self.height.any()

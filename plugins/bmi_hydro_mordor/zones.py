@@ -63,24 +63,16 @@ def _curve(elevation: np.ndarray, below: np.ndarray | None = None) -> Curve:
     order = np.argsort(below)
     for lower, upper in pairwise(elevation[order]):
         if upper < lower:
-            raise ConfigError(
-                f"Elevations must run from low to high, but {upper:g} follows {lower:g}. Sort them."
-            )
+            raise ConfigError(f"Elevations must run from low to high, but {upper:g} follows {lower:g}. Sort them.")
     return Curve(below[order] / below.max(), elevation[order])
 
 
 def _curve_from_table(table: Table, column: str | None, cell: str) -> Curve:
     area = table.find(AREA_COLUMNS)
     others = [name for name in table.columns if name != area]
-    name = (
-        column
-        or table.find((cell, "elevation", "altitude", "z"))
-        or (others[0] if len(others) == 1 else None)
-    )
+    name = column or table.find((cell, "elevation", "altitude", "z")) or (others[0] if len(others) == 1 else None)
     if name is None:
-        raise ConfigError(
-            f"{table.source} has several curves. Choose one: {{path: ..., column: {others[0]}}}."
-        )
+        raise ConfigError(f"{table.source} has several curves. Choose one: {{path: ..., column: {others[0]}}}.")
     return _curve(table.numbers(name, "m"), table.numbers(area) if area else None)
 
 
@@ -92,9 +84,7 @@ def _read_curve(value: Any, cell: str, files: Files) -> Curve:
         return _curve(_numbers(by_cell[cell]))
     if isinstance(value, Mapping) and "path" in value:
         rest = {key: item for key, item in value.items() if key != "column"}
-        return _curve_from_table(
-            files.table(rest if len(rest) > 1 else rest["path"]), value.get("column"), cell
-        )
+        return _curve_from_table(files.table(rest if len(rest) > 1 else rest["path"]), value.get("column"), cell)
     if isinstance(value, Mapping) or hasattr(value, "columns") or np.ndim(value) == 0:
         return _curve_from_table(files.table(value, "hypsometry"), None, cell)
     return _curve(_numbers(value))
@@ -102,9 +92,7 @@ def _read_curve(value: Any, cell: str, files: Files) -> Curve:
 
 def _curve_of_dem(value: Any, files: Files) -> Curve:
     heights = (
-        _numbers(value)
-        if np.ndim(value)
-        else files.table(value).numbers(("elevation", "dem", "z"), "m", gaps=True)
+        _numbers(value) if np.ndim(value) else files.table(value).numbers(("elevation", "dem", "z"), "m", gaps=True)
     )
     if np.isnan(heights).all():
         raise ConfigError("The DEM holds no elevations. Leave NaN only outside the catchment.")
@@ -128,9 +116,7 @@ def zones_of(cell: str, settings: Any, files: Files) -> Zones:
         with located("zones"):
             return _listed_zones(files.table(zones, "zones"), cell)
     if zones is not None and zones not in range(1, MOST_ZONES + 1):
-        raise ConfigError(
-            f"The number of zones must be a whole number from 1 to {MOST_ZONES}.", key=("zones",)
-        )
+        raise ConfigError(f"The number of zones must be a whole number from 1 to {MOST_ZONES}.", key=("zones",))
     if settings.hypsometry is not None:
         with located("hypsometry"):
             curve = _read_curve(settings.hypsometry, cell, files)
