@@ -1,0 +1,106 @@
+"""Muskingum routing with RAPID's conventions."""
+
+from typing import Any
+
+import numpy as np
+
+from bmi_hydro.errors import DataError, located
+from bmi_hydro.network import normal_depth, travel_time, wetted_area
+from bmi_hydro.numerics import Lanes, fma, kernel, where
+
+from .declaration import MUSKINGUM
+from .router import Router
+from .sweep import from_upstream, wires
+
+NEGLIGIBLE = 1e-200
+"""A recession ends here, before it reaches subnormal numbers, which are slow."""
+
+
+@kernel(width=16, grain=200_000)
+def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
+    d, out, per_substep = work.derived, work.out, 1.0 / work.derived.substeps
+    for tile in lanes:
+        own, tributaries = wires(lanes, tile, work.wiring)
+        c1, c2, c3 = d.c1[tile], d.c2[tile], d.c3[tile]
+        outflow, inflow = work.state.instantaneous_discharge[tile], from_upstream(work, 0, tributaries, tile)
+        work.series[0, own], row = outflow, 0
+        for t in range(first, stop):
+            lateral = (c1 + c2) * work.forcing.lateral[t, tile]
+            opening, total = outflow, 0.0
+            for _ in range(d.substeps):
+                row += 1
+                total += outflow
+                earlier, inflow = inflow, from_upstream(work, row, tributaries, tile)
+                outflow = fma(c3, outflow, fma(c1, inflow, fma(c2, earlier, lateral)))
+                outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
+                work.series[row, own] = outflow
+            out.discharge[t, tile] = total * per_substep
+            out.outflow[t, tile] = fma(0.5, outflow - opening, total) * per_substep
+            out.instantaneous_discharge[t, tile], out.unserved_withdrawal[t, tile] = outflow, 0.0
+            if out.storage.size:
+                out.storage[t, tile] = d.k[tile] * fma(d.x[tile], inflow - outflow, outflow)
+            if out.depth.size or out.velocity.size:
+                channel = d[tile]
+                depth = normal_depth(outflow, channel)
+                out.depth[t, tile] = depth + channel.unknown
+                out.velocity[t, tile] = where(depth > 0.0, outflow / wetted_area(depth, channel), 0.0) + channel.unknown
+        work.state.instantaneous_discharge[tile] = outflow
+
+
+class Muskingum(Router):
+    """It needs no geometry if it is given k. Depth and velocity are then NaN."""
+
+    declaration = MUSKINGUM
+    kernel = advance
+    limits_withdrawals = False
+
+    def check_table(self) -> None:
+        table = self.network.table
+        if table.find("k") == "K" and not table.unit("K"):
+            raise DataError(
+                f"{table.source}: the column K could be a travel time or a roughness. Name it k_s or strickler."
+            )
+
+    def default_parameters(self) -> dict[str, Any]:
+        channel, network = super().default_parameters(), self.network
+        with located("network"):
+            k = network.column("k", "s")
+            k = travel_time(network, self.settings.k_formula) if np.isnan(k).any() else k
+            weight = network.column("muskingum_x", "1")
+        return {**channel, "width": np.nan_to_num(channel["width"]), "k": k, "x": np.nan_to_num(weight, nan=0.1)}
+
+    def check_section(self) -> None:
+        pass
+
+    def derive(self) -> dict[str, Any]:
+        p, half, derived = self.parameters, self.routing_step / 2, super().derive()
+        k = p.k * p.k_factor
+        denominator = k * (1 - p.x) + half
+        return {
+            **derived,
+            "k": k,
+            "x": p.x,
+            "c1": (half - k * p.x) / denominator,
+            "c2": (half + k * p.x) / denominator,
+            "c3": (k * (1 - p.x) - half) / denominator,
+            "unknown": np.where(derived["conveyance"] * (p.width + p.bank_slope) > 0, 0.0, np.nan),
+        }
+
+    def initial_state(self) -> dict[str, Any]:
+        return {"instantaneous_discharge": self.parameters.initial_discharge}
+
+    def storage(self) -> np.ndarray:
+        d, outflow = self.derived, self.state.instantaneous_discharge
+        return (d.k * (d.x * self.from_upstream(outflow) + (1 - d.x) * outflow)).reshape(self.members, -1).sum(axis=1)
+
+    def notes(self) -> list[str]:
+        d, size = self.derived, self.network.size
+        fed = self.per_lane(self.topology.inflow_count > 0)
+        faults = {
+            "is shorter than 2 k x, so a sudden rise first lowers their outflow": (d.c1 < 0) & fed,
+            "is longer than 2 k (1 - x), so their outflow may oscillate": d.c3 < 0,
+        }
+        counts = {text: lanes.reshape(-1, size).any(axis=0).sum() for text, lanes in faults.items()}
+        return super().notes() + [
+            f"In {n} of {size} reaches the routing step {text}." for text, n in counts.items() if n
+        ]

@@ -1,0 +1,163 @@
+"""What the network routers share: the network, its boundaries, the routing step and the water budget."""
+
+from typing import Any
+
+import numpy as np
+
+from bmi_hydro.clock import HOUR, MINUTE, format_duration
+from bmi_hydro.errors import ConfigError, listing, located
+from bmi_hydro.io import repeated
+from bmi_hydro.model import Block, Grid, Model, repeat_lanes
+from bmi_hydro.network import Channel, Network
+from bmi_hydro.numerics import thread_count
+
+from .schedule import plan
+from .sweep import RESULTS, Sweep
+
+BOUNDARIES = {"boundary_inflow": "inlets", "imposed_discharge": "imposed_at"}
+
+
+class Router(Model):
+    """A scheme adds its kernel (see `Sweep`), what that needs in `derive`, and its initial state."""
+
+    usual_routing_step = 15 * MINUTE
+    rows_per_substep = 1
+    """How many values each reach hands down in each routing step."""
+    limits_withdrawals = True
+    boundary_is_lateral = True
+
+    def layout(self) -> dict[str, Grid]:
+        settings = self.settings
+        with located("network"):
+            self.network = network = Network(
+                settings.network, min_slope=settings.min_slope, min_length=settings.min_length
+            )
+            self.check_table()
+        self.inlets, self.imposed = self._reaches_in("inlets"), self._reaches_in("imposed_at")
+        for name, setting in BOUNDARIES.items():
+            if name in self.given and not len(self._reaches_in(setting)):
+                raise _needs_reaches(name)
+        self.below_imposed = network.topology.downstream[self.imposed]
+        if (self.below_imposed < 0).any():
+            outlets = listing(network.ids[self.imposed[self.below_imposed < 0]])
+            raise ConfigError(f"Nothing lies below {outlets} to receive a flow. Remove these ids.", key=("imposed_at",))
+        self.topology = network.topology.cut(self.imposed) if len(self.imposed) else network.topology
+        self.longest_path = int(self.topology.sum_to_outlet(1.0).max())
+        with located("routing_step"):
+            self.substeps = self._count_substeps()
+        self.routing_step = self.clock.step / self.substeps
+        self._sweeps: dict[tuple[int, int, int], Sweep] = {}
+        self._unserved = np.zeros(network.size, dtype=bool)
+        places = {"outlet": self.topology.outlets, "inlet": self.inlets, "imposed": self.imposed}
+        grids = {name: Grid(network.ids[rows]) if len(rows) else Grid(lumped=True) for name, rows in places.items()}
+        return {"reach": network.grid, **grids}
+
+    def check_table(self) -> None:
+        for name, column in (("length", "length_m"), ("slope", "slope")):
+            cure = f"{self.declaration.name} needs it, in the column {column}."
+            self.network.require(np.isfinite(getattr(self.network, name)), f"there is no {name}", cure)
+
+    def _reaches_in(self, setting: str) -> np.ndarray:
+        if (ids := getattr(self.settings, setting)) is None or not np.size(ids):
+            return np.zeros(0, dtype=np.int64)
+        with located(setting):
+            rows = self.network.index(ids)
+            if (twice := repeated(rows)).size:
+                raise ConfigError(f"{setting} names {listing(self.network.ids[twice])} twice. Keep each once.")
+        return rows
+
+    def _count_substeps(self) -> int:
+        step, inner = self.clock.step, self.settings.routing_step
+        if inner is None:
+            return 1 if step <= HOUR else -(-step // self.usual_routing_step)
+        if step % inner:
+            raise ConfigError(
+                f"The routing step, {format_duration(inner)}, must divide the step, {format_duration(step)}."
+            )
+        return step // inner
+
+    def default_parameters(self) -> dict[str, Any]:
+        with located("network"):
+            return {name: getattr(self.network, name) for name in ("width", "bank_slope", "strickler")}
+
+    def channel(self) -> Channel:
+        p = self.parameters
+        return Channel.of(p.width, self.per_lane(self.network.slope), p.strickler / p.roughness_factor, p.bank_slope)
+
+    def check_section(self) -> None:
+        has_section = (self.parameters.width + self.parameters.bank_slope > 0).reshape(self.members, -1).all(axis=0)
+        self.network.require(has_section, "the channel has no width", "Give it a width, or sloping banks.")
+
+    def derive(self) -> dict[str, Any]:
+        self.check_section()
+        length = self.per_lane(self.network.length)
+        timing = {"substeps": self.substeps, "dt": self.routing_step}
+        return {**self.channel()._asdict(), "length": length, "per_length": 1 / length, **timing}
+
+    def from_upstream(self, values: np.ndarray) -> np.ndarray:
+        """Per lane, the sum over the reaches just upstream."""
+        by_id, size = np.argsort(self.network.ids), self.network.size
+        targets = self.topology.downstream[by_id] + 1
+        return np.concatenate([np.bincount(targets, row[by_id], size + 1)[1:] for row in values.reshape(-1, size)])
+
+    def lanes_of(self, reaches: np.ndarray) -> np.ndarray:
+        return (self.network.size * np.arange(self.members)[:, None] + reaches).ravel()
+
+    def advance(self, block: Block) -> None:
+        forcing, sweep = self._inflows(block), self._sweep(block.steps)
+        out = {name: block.out[name] for name in RESULTS if name != "outflow" and block.out[name].size}
+        may_run_dry = self.limits_withdrawals and any(values.min() < 0 for values in forcing.values())
+        if may_run_dry:
+            out.setdefault("unserved_withdrawal", np.empty((block.steps, self.lanes)))
+        sweep.prepare(block.derived, block.state, block.steps, forcing, [*out, "outflow"])
+        sweep.run(block.steps, block.state, forcing, out)
+        if block.out.outflow.size:
+            outlets = sweep.schedule.slot_of_lane[self.lanes_of(self.topology.outlets)]
+            block.out.outflow[:] = sweep.work.out.outflow[: block.steps, outlets]
+        block.out.basin_unserved_withdrawal[:] = 0.0
+        if may_run_dry:
+            self._book_unserved(out["unserved_withdrawal"], block.out.basin_unserved_withdrawal)
+
+    def _inflows(self, block: Block) -> dict[str, np.ndarray]:
+        inflows = {"lateral": block.forcing.lateral_inflow}
+        for name, reaches in (("boundary_inflow", self.inlets), ("imposed_discharge", self.below_imposed)):
+            flows = block.forcing[name]
+            if flows.size and not len(reaches):
+                raise _needs_reaches(name)
+            if len(reaches) and not flows.size:
+                raise ConfigError(f"`{BOUNDARIES[name]}` is set, but nothing gives the input {name}. Link it.")
+            if flows.size:
+                kind = "lateral" if self.boundary_is_lateral or name == "imposed_discharge" else "boundary"
+                total = inflows[kind] = np.zeros((block.steps, self.lanes)) + (
+                    repeat_lanes(inflows[kind], self.lanes) if kind in inflows else 0.0
+                )
+                lanes = self.lanes_of(reaches)
+                np.add.at(total, (slice(None), lanes), repeat_lanes(flows, len(lanes)))
+        return inflows
+
+    def _sweep(self, steps: int) -> Sweep:
+        lanes = self.kernel.lanes(self.lanes // self.longest_path)
+        width = lanes._numba_type_.width
+        worthwhile = min(self.lanes * steps * self.substeps // self.kernel.grain, self.lanes // (4 * width))
+        threads = thread_count() if worthwhile >= thread_count() else max(1, worthwhile)
+        key = self.members, width, threads
+        if key not in self._sweeps:
+            schedule = plan(self.topology, *key)
+            # The last block of a run, or of a calibration, is often smaller; one more schedule serves it.
+            self._sweeps = dict(list(self._sweeps.items())[-1:])
+            self._sweeps[key] = Sweep(self.kernel, lanes, schedule, self.rows_per_substep)
+        return self._sweeps[key]
+
+    def _book_unserved(self, unserved: np.ndarray, by_basin: np.ndarray) -> None:
+        row, reach = np.nonzero(by_member := unserved.reshape(-1, self.network.size))
+        self._unserved[reach] = True
+        if by_basin.size:
+            np.add.at(by_basin.reshape(len(by_member), -1), (row, self.topology.basin[reach]), by_member[row, reach])
+
+    def notes(self) -> list[str]:
+        dry = f"Withdrawals exceeded the water in {listing(self.network.ids[self._unserved], 5)}: see unserved_withdrawal."
+        return [*self.network.notes, *[dry] * bool(self._unserved.any())]
+
+
+def _needs_reaches(name: str) -> ConfigError:
+    return ConfigError(f"{name} is given, but not where it enters. List those reaches: `{BOUNDARIES[name]}: [ID]`.")

@@ -1,0 +1,124 @@
+"""Runs a routing kernel over a network: arrays go into the schedule's order, and results come back."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bmi_hydro.numerics import Bundle, Kernel, Lanes, Real, Tile, compiled, gather, in_parallel, inlined, spread
+
+from .schedule import Schedule
+
+SERIES_BYTES = 2**18
+"""What one thread's series may take, unless a single step needs more."""
+RESULTS = ("discharge", "instantaneous_discharge", "storage", "depth", "velocity", "unserved_withdrawal", "outflow")
+
+
+@inlined
+def wires(lanes: Lanes, tile: Tile, wiring: Any) -> tuple[Tile, Lanes]:
+    """The columns of the series that a tile writes, and its tributaries for `from_upstream`."""
+    index = tile.start // wiring.width
+    column = wiring.column[index]
+    own = next(iter(lanes.part(column, column + wiring.width)))
+    return own, lanes.part(wiring.first[index], wiring.first[index + 1])
+
+
+@inlined
+def from_upstream(work: Any, row: int, tributaries: Lanes, tile: Tile) -> Real:
+    """The sum of what the reaches just upstream left in one row of the series."""
+    total = spread(tile, 0.0)
+    for tributary in tributaries:
+        total += gather(work.series[row], work.wiring.source, tributary)
+    return total
+
+
+@compiled
+def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, start: int, stop: int) -> None:
+    chosen = index[start:stop]
+    for row in range(len(target)):
+        values, part = source[row], target[row, start:stop]
+        for i in range(len(chosen)):
+            part[i] = values[chosen[i]]
+
+
+def aligned(rows: int, columns: int) -> np.ndarray:
+    """Zeros that start on a cache line, so that no pack straddles two."""
+    memory = np.zeros(rows * columns + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][: rows * columns].reshape(rows, columns)
+
+
+class Sweep:
+    """A kernel's work arrays for one schedule, which are kept from block to block.
+
+    The kernel is `function(lanes, work, first, stop)`, for the block's steps from `first` up to `stop`.
+    """
+
+    def __init__(self, kernel: Kernel, lanes: Lanes, schedule: Schedule, rows_per_substep: int) -> None:
+        self.kernel, self.lanes, self.schedule, self.rows_per_substep = kernel, lanes, schedule, rows_per_substep
+        self.slots = len(schedule.lane_of_slot)
+        self._purpose: Any = None
+        self._sources: dict[int, np.ndarray] = {}
+
+    def prepare(
+        self, derived: Bundle, state: Bundle, steps: int, inputs: Iterable[str], results: Iterable[str]
+    ) -> None:
+        """Make the work arrays, unless those of the last block will do."""
+        purpose = {*inputs, *results}
+        if purpose == self._purpose and derived is self._derived and steps <= len(self.work.forcing.lateral):
+            return
+        self._purpose, self._derived = purpose, derived
+
+        def arrays(names: Iterable[str]) -> Bundle:
+            return Bundle({name: aligned(steps, self.slots * (name in purpose)) for name in names})
+
+        schedule, rows = self.schedule, derived.substeps * self.rows_per_substep
+        # An odd number of cache lines, or all rows would compete for the same few places in the cache.
+        columns = 8 * (-(-schedule.columns // 8) | 1)
+        self.span = min(steps, max(1, SERIES_BYTES * len(schedule.branches) // (8 * columns * rows)))
+        self.work = Bundle(
+            wiring=schedule.wiring,
+            series=aligned(self.span * rows + 1, columns),
+            derived=Bundle({name: v[schedule.lane_of_slot] if np.ndim(v) else v for name, v in derived.items()}),
+            state=Bundle({name: aligned(1, self.slots)[0] for name in state}),
+            forcing=arrays(("lateral", "boundary")),
+            out=arrays(RESULTS),
+        )
+
+    def run(self, steps: int, state: Bundle, forcing: Mapping[str, np.ndarray], out: Mapping[str, np.ndarray]) -> None:
+        """Advance `state` and fill `out`. These and `forcing` are in the order of the lanes."""
+        work, schedule = self.work, self.schedule
+        self._move(
+            [(values[None], schedule.lane_of_slot, work.state[name][None]) for name, values in state.items()]
+            + [(v, self._source_of_slot(v.shape[1]), work.forcing[name][:steps]) for name, v in forcing.items()]
+        )
+        spans = [(first, min(first + self.span, steps)) for first in range(0, steps, self.span)]
+        has_trunk = schedule.trunk[0] < schedule.trunk[1]
+        for together in [[span] for span in spans] if has_trunk else [spans]:
+            in_parallel([partial(self._sweep, branch, together) for branch in schedule.branches])
+            if has_trunk:
+                self._sweep(schedule.trunk, together)
+        self._move(
+            [(work.state[name][None], schedule.slot_of_lane, values[None]) for name, values in state.items()]
+            + [(work.out[name], schedule.slot_of_lane, values) for name, values in out.items()]
+        )
+
+    def _sweep(self, slots: tuple[int, int], spans: list[tuple[int, int]]) -> None:
+        lanes = self.lanes.part(*slots)
+        for first, stop in spans:
+            self.kernel.compiled(lanes, self.work, first, stop)
+
+    def _source_of_slot(self, lanes: int) -> np.ndarray:
+        """Forcing that has fewer lanes than the model repeats."""
+        if lanes not in self._sources:
+            self._sources[lanes] = self.schedule.lane_of_slot % np.uint32(lanes)
+        return self._sources[lanes]
+
+    def _move(self, moves: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> None:
+        shares = len(self.schedule.branches)
+
+        def move(share: int) -> None:
+            for source, index, target in moves:
+                _take(source, index, target, len(index) * share // shares, len(index) * (share + 1) // shares)
+
+        in_parallel([partial(move, share) for share in range(shares)])
