@@ -1,0 +1,122 @@
+"""The one kernel of all structures, put together for a system and a solver."""
+
+import os
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from bmi_hydro.clock import DAY
+from bmi_hydro.model import Block
+from bmi_hydro.numerics import Kernel, Lanes, kernel, scratch
+
+from .expressions import Expression, invariants, maximum, symbol, where
+from .machine_code import evaluator, lanes_of, picker, reader, writer
+from .queues import SLIDE, close_queue, feed_queue, open_queue
+from .solvers import SOLVERS, UNCONVERGED
+from .system import DT, System, at_start
+
+FORCING = {"precipitation": "P", "pet": "Ep", "temperature": "T"}
+NEGLIGIBLE = 1e-100
+"""A store that decays below this many mm is empty. Otherwise it would reach subnormal numbers, which are slow."""
+WIDTH = int(os.environ.get("W", 16))
+
+
+@cache
+def _engine_source() -> list[bytes]:
+    return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+
+
+class _Plan:
+    """What one step computes, and the slot of the work array that holds each value."""
+
+    def __init__(self, system: System, solver: str, parameters: Sequence[str], settings: Sequence[str]) -> None:
+        step = SOLVERS[solver](system)
+        count, worst = symbol("unconverged_steps"), symbol("largest_residual")
+        stores = {at_start(store): store.detail for store in system.stores}
+        ends = [old + DT * change for old, change in zip(stores, step.changes, strict=True)]
+        after = {name: where(abs(end) < NEGLIGIBLE, 0, end) for name, end in zip(stores.values(), ends, strict=True)}
+        after[count.detail] = where(step.residual <= UNCONVERGED, count, count + 1)
+        after[worst.detail] = maximum(worst, step.residual)
+        fluxes = dict(zip(system.fluxes, step.fluxes, strict=True))
+        depths = [DT * fluxes.pop(queue.name) for queue in system.queues]
+
+        self.given = {DT: 0, symbol("t"): 1}
+        self.size = 2
+        self.first_ordinates = self._place([queue.first_ordinate for queue in system.queues])
+        self.due = self._place([queue.due for queue in system.queues])
+        self.parameters = self._place_named({name: symbol(name) for name in parameters})
+        self.settings = self._place_named({name: symbol(name) for name in settings})
+        self.forcing = self._place_named({name: symbol(key) for name, key in FORCING.items() if key in system.symbols})
+        self.states = self._place_named(
+            {name: old for old, name in stores.items()} | {x.detail: x for x in (count, worst)}
+        )
+
+        self.inflows = self.size
+        self.each_step = dict(enumerate([*depths, *fluxes.values()], self.inflows))
+        self.outputs = {name: slot for slot, name in enumerate(fluxes, self.inflows + len(depths))} | self.states
+        del self.outputs[worst.detail]
+        self.size += len(self.each_step)
+        self.each_step |= {self.states[name]: value for name, value in after.items()}
+
+        steady = {"dt", *parameters, *settings, *(queue.first_ordinate.detail for queue in system.queues)}
+        varying = frozenset(item.detail for item in self.given) - steady
+        constants = [item for item in invariants(self.each_step.values(), varying) if item.args]
+        self.symbols = dict(self.given)
+        self.once = dict(enumerate(constants, self._place(constants)))
+
+    def _place(self, items: list[Expression]) -> int:
+        """Give each the next slot, and return the first."""
+        first = self.size
+        self.given |= {item: slot for slot, item in enumerate(items, first)}
+        self.size += len(items)
+        return first
+
+    def _place_named(self, items: dict[str, Expression]) -> dict[str, int]:
+        return {name: slot for slot, name in enumerate(items, self._place(list(items.values())))}
+
+
+def build_kernel(system: System, solver: str, parameters: Sequence[str], settings: Sequence[str]) -> Kernel:
+    """`settings` name the arrays of `block.derived` that the equations and the solver use."""
+    plan = _Plan(system, solver, parameters, settings)
+    read_parameters, read_settings = reader(plan.parameters), reader(plan.settings)
+    read_states, read_forcing = reader(plan.states), reader(plan.forcing)
+    write_states, write_outputs = writer(plan.states), writer(plan.outputs)
+    prepare, take_step = evaluator(plan.symbols, plan.once), evaluator(plan.given, plan.each_step)
+    size, first_ordinates, due, inflows = plan.size, plan.first_ordinates, plan.due, plan.inflows
+    queues_of, routed = picker([queue.name for queue in system.queues]), bool(system.queues)
+
+    def advance(lanes: Lanes, block: Block) -> None:
+        tables = block.derived
+        for tile in lanes:
+            work = scratch(tile, size)
+            if routed:
+                queues = queues_of(block.state)
+                rows = np.empty((len(queues), tile.count, queues[0].shape[0] + min(block.steps, SLIDE)))
+                for q in range(len(queues)):
+                    open_queue(queues[q], rows, q, tile.start)
+                    work[first_ordinates + q], work[due + q] = tables.first_ordinates[q, tile], queues[q][0, tile]
+            work[0] = block.dt_days
+            read_parameters(work, block.parameters, tile)
+            read_settings(work, tables, tile)
+            read_states(work, block.state, tile)
+            prepare(work)
+            for t in range(block.steps):
+                work[1] = (tables.season[0] + block.dates.elapsed[t] + block.dt) / DAY
+                read_forcing(work, block.forcing, (t, tile))
+                take_step(work)
+                write_outputs(work, block.out, (t, tile))
+                if routed:
+                    for q in range(len(queues)):
+                        inflow, coming = lanes_of(work, inflows + q), lanes_of(work, due + q)
+                        feed_queue(rows, q, t % SLIDE, tables.ordinates, tables.spans, tile.start, inflow, coming)
+            write_states(work, block.state, tile)
+            if routed:
+                for q in range(len(queues)):
+                    close_queue(queues[q], rows, q, tile.start, block.steps % SLIDE)
+
+    # The name keeps builds apart, on disk and in the linker: the cache cannot see into a graph.
+    name = f"{solver}_{system.fingerprint([parameters, settings, WIDTH, _engine_source()])}"
+    advance.__name__ = advance.__qualname__ = name
+    return kernel(width=WIDTH, grain=5_000)(advance)

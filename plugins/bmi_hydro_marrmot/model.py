@@ -1,0 +1,104 @@
+"""What all structures share as components: their kernels, queues, season and report."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bmi_hydro.clock import DAY, date_parts
+from bmi_hydro.errors import ConfigError, listing
+from bmi_hydro.model import Grid, Model
+from bmi_hydro.numerics import Kernel
+
+from .engine.calculus import evaluate
+from .engine.kernel import build_kernel
+from .engine.queues import queue_tables
+from .engine.solvers import UNCONVERGED
+from .engine.system import System
+
+
+@cache
+def _kernel_of(model: type["Structure"], solver: str) -> Kernel:
+    parameters = [parameter.name for parameter in model.declaration.parameters]
+    return build_kernel(model.system, solver, parameters, ["tolerance", *model.constants])
+
+
+class Structure(Model):
+    """The base of the classes that `structure` makes."""
+
+    system: ClassVar[System]
+    constants: ClassVar[Mapping[str, float]]
+    """The settings that the equations use, with the values that are assumed for them."""
+    start: ClassVar[Callable[[Any], Mapping[str, Any]]]
+
+    @classmethod
+    def rates(cls, **values: Any) -> dict[str, np.ndarray]:
+        """Each store's dS/dt and each flux, with empty queues, for plotting and checking the equations.
+
+        Give numbers or arrays for the stores and for whichever of P, Ep, T and t they use.
+        Parameters have their defaults, `dt` is one day, and a store's `_old` value is its present one.
+        """
+        stores = [store.detail for store in cls.system.stores]
+        given = {"dt": 1.0, **cls.constants, **{p.name: p.default for p in cls.declaration.parameters}}
+        given |= {f"{name}_old": values[name] for name in stores if name in values} | values
+        arrays = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
+        for queue in cls.system.queues:
+            columns = np.broadcast_arrays(arrays["dt"], *evaluate(queue.arguments, arrays))
+            firsts = [queue.shape(dt, *np.reshape(rest, (-1, 1, 1)))[0, 0] for dt, *rest in np.broadcast(*columns)]
+            arrays |= {queue.first_ordinate.detail: np.reshape(firsts, columns[0].shape), queue.due.detail: np.zeros(1)}
+        if missing := sorted(cls.system.symbols - set(arrays)):
+            raise ConfigError(f"The equations of {cls.declaration.name} need {listing(missing)} too.")
+        found = dict(zip([*stores, *cls.system.fluxes], evaluate(cls.system.roots, arrays), strict=True))
+        return {name: rate for name, rate in found.items() if name in cls.declaration.exchanged}
+
+    def layout(self) -> dict[str, Grid]:
+        self.kernel = _kernel_of(type(self), self.settings.solver)
+        self._season = np.zeros(1)
+        return super().layout()
+
+    @property
+    def origin(self) -> int:
+        return self._origin
+
+    @origin.setter
+    def origin(self, seconds: int) -> None:
+        """A restart moves the origin after `derive`, so the kernel's seconds since New Year change in place."""
+        self._origin = seconds
+        day_of_year = date_parts(np.array([seconds]), self.clock.calendar)[2]
+        self._season[:] = (day_of_year - 1) * DAY + seconds % DAY
+
+    def derive(self) -> dict[str, Any]:
+        given = {name: value for name in self.constants if (value := getattr(self.settings, name)) is not None}
+        settings = {"tolerance": self.settings.tolerance, **self.constants, **given}
+        tables = {"season": self._season} | {name: np.array([value], float) for name, value in settings.items()}
+        hydrographs = []
+        for queue in self.system.queues:
+            arguments = evaluate(queue.arguments, {**settings, **self.parameters})
+            columns = [np.broadcast_to(argument, self.lanes)[:, None] for argument in arguments]
+            hydrographs.append(queue.shape(self.clock.step / DAY, *columns))
+        return tables | (queue_tables(hydrographs) if hydrographs else {})
+
+    def dimensions(self) -> dict[str, int]:
+        return {"lag": self.derived.ordinates.shape[2]} if self.system.queues else {}
+
+    def initial_state(self) -> Mapping[str, Any]:
+        return type(self).start(self.parameters)
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"The setting {name} was not given, so {value:g} was assumed. Set it for this catchment."
+            for name, value in self.constants.items()
+            if getattr(self.settings, name) is None
+        ]
+        counts = self.state.unconverged_steps
+        if counts.any():
+            runs = f" in {np.count_nonzero(counts)} of {self.lanes} members or cells" if self.lanes > 1 else ""
+            notes.append(
+                f"{counts.sum():.0f} step(s){runs} did not converge to {UNCONVERGED:g} mm; the largest residual was "
+                f"{self.state.largest_residual.max():.2g} mm. Water is still conserved. The output "
+                "`unconverged_steps` shows when. The usual cause is an exponent or a capacity near zero."
+            )
+        if not all(np.isfinite(self.state[store.detail]).all() for store in self.system.stores):
+            notes.append("A store is no longer finite. Use an implicit solver, or a shorter step.")
+        return notes

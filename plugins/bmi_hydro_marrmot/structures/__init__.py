@@ -1,0 +1,1 @@
+"""The 47 structures, numbered as in MARRMoT."""

@@ -1,0 +1,46 @@
+"""MARRMoT's structure 30."""
+
+from ..fluxes import Ep, P, T, cold, degree_day, evap_linear, spill
+from ..structure import ANY, POSITIVE, Parameters, Rates, Stores, parameter, structure
+
+
+@structure(
+    "marrmot_mopex2",
+    title="MOPEX 2",
+    citation="Ye, Yaeger, Coopersmith, Cheng & Sivapalan (2012), HESS 16, 4447-4465.",
+    stores={"S1": "Snow", "S2": "Soil moisture", "S3": "Subsurface", "S4": "Fast routing", "S5": "Slow routing"},
+    parameters=[
+        parameter("tcrit", "degC", "Snowfall and melt threshold", (-3, 3), 0, ANY),
+        parameter("ddf", "mm K-1 d-1", "Degree-day factor", (0, 20), 3),
+        parameter("sb1", "mm", "Soil capacity", (1, 2000), 300, POSITIVE),
+        parameter("tw", "d-1", "Leakage rate", (0, 1), 0.1),
+        parameter("tu", "d-1", "Subsurface outflow rate", (0, 1), 0.1),
+        parameter("se", "mm", "Root-zone capacity", (1, 2000), 300, POSITIVE),
+        parameter("tc", "d-1", "Routing rate", (0, 1), 0.3),
+    ],
+)
+def mopex2(p: Parameters, stores: Stores) -> Rates:
+    S1, S2, S3, S4, S5 = stores
+    snow = P * cold(T, p.tcrit)
+    melt = degree_day(p.ddf, T - p.tcrit, S1)
+    liquid = P - snow + melt
+    e2 = evap_linear(Ep, S2, p.sb1)
+    e3 = evap_linear(Ep, S3, p.se)
+    qx = spill(liquid, S2, p.sb1)
+    return Rates(
+        S1=snow - melt,
+        S2=liquid - e2 - qx - p.tw * S2,
+        S3=p.tw * S2 - e3 - p.tu * S3,
+        S4=qx - p.tc * S4,
+        S5=p.tu * S3 - p.tc * S5,
+        runoff=p.tc * (S4 + S5),
+        evaporation=e2 + e3,
+        fluxes={
+            "snow": (snow, "Snowfall"),
+            "melt": (melt, "Snowmelt"),
+            "liquid": (liquid, "Rain and melt"),
+            "e2": (e2, "Evaporation from S2"),
+            "e3": (e3, "Evaporation from S3"),
+            "qx": (qx, "Saturation excess"),
+        },
+    )
