@@ -9,14 +9,26 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .bmi import components
+    from .calibration import calibrate, latin_hypercube, sample, sensitivity, split_sample
+    from .evaluation import score
     from .io import read
     from .numerics import threads
+    from .report import write_report
+    from .running import run
     from .simulation import simulate
 
 # Imported at first use, so that listing plugins and `--help` load neither numba nor xarray.
 _HOMES = {
+    "calibrate": "calibration",
+    "latin_hypercube": "calibration",
+    "sample": "calibration",
+    "sensitivity": "calibration",
+    "split_sample": "calibration",
+    "score": "evaluation",
+    "write_report": "report",
     "components": "bmi",
     "read": "io",
+    "run": "running",
     "simulate": "simulation",
     "threads": "numerics",
 }
@@ -28,11 +40,19 @@ __all__ = [
     "HydroError",
     "HydroWarning",
     "__version__",
+    "calibrate",
     "components",
     "hookimpl",
+    "latin_hypercube",
     "read",
+    "run",
+    "sample",
+    "score",
+    "sensitivity",
     "simulate",
+    "split_sample",
     "threads",
+    "write_report",
 ]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pluggy
 
-from . import hookspecs
+from . import builtin, hookspecs
 from .errors import ConfigError, HydroWarning, PluginError, suggest
 from .hookspecs import Entry
 
@@ -60,6 +60,7 @@ class Registry:
     def __init__(self) -> None:
         self.manager = pluggy.PluginManager(GROUP)
         self.manager.add_hookspecs(hookspecs)
+        self.manager.register(builtin, "bmi-hydro")
         self.failures: dict[str, str] = {}
         self._catalogues: dict[str, Catalogue] = {}
         for point in entry_points(group=GROUP):

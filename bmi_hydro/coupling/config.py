@@ -139,6 +139,10 @@ class ChainConfig(Section):
     )
     observations: dict[str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]] = {}
     spin_up: Annotated[SpinUpSpec | None, BeforeValidator(shorthand("cycles"), int | str | SpinUpSpec | None)] = None
+    warm_up: Any = Field(
+        None,
+        description="The start of the run that scores leave out, or 0; by default a year, or a fifth of a short run",
+    )
     state: StateSpec = Field(default_factory=StateSpec)
     output: Annotated[OutputSpec, BeforeValidator(shorthand("path"), str | OutputSpec)] = Field(
         default_factory=OutputSpec

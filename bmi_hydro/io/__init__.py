@@ -6,7 +6,7 @@ from .netcdf import is_netcdf, open_netcdf
 from .options import ReadOptions
 from .reading import Reader, read
 from .table import Table
-from .tables import as_table, read_table
+from .tables import as_table, read_table, write_table
 from .time_table import dataset_of_table
 from .units import Conversion, conversion
 from .validation import Section
@@ -36,5 +36,6 @@ __all__ = [
     "require_file",
     "resolve_path",
     "spreadsheet_safe",
+    "write_table",
     "write_text",
 ]

@@ -14,7 +14,7 @@ import xarray as xr
 
 from bmi_hydro.errors import ConfigError, DataError
 
-from .files import MAX_TEXT_BYTES, read_bytes, read_text
+from .files import MAX_TEXT_BYTES, read_bytes, read_text, spreadsheet_safe, write_text
 from .netcdf import ascending, is_netcdf, open_netcdf, raster_dims
 from .table import Table
 from .text_table import parse_text_table, table_from_rows
@@ -117,3 +117,11 @@ def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
     width = max(map(len, sheets[filled[0]]))
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in enumerate(sheets[filled[0]], 1)]
     return table_from_rows(rows, str(path), header=header)
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    """Write a CSV file, whole or not at all, in which no text can act as a spreadsheet formula."""
+    safe = frame.rename(columns=spreadsheet_safe)
+    for column in safe.select_dtypes(exclude=["number", "bool", "datetime"]).columns:
+        safe[column] = safe[column].map(lambda value: spreadsheet_safe(value) if isinstance(value, str) else value)
+    write_text(path, safe.to_csv(index=False, lineterminator="\n"))

@@ -53,3 +53,12 @@ class Balance:
         """The residual over the water that came in, or over what left if the stores only drained."""
         scale = np.maximum(*(sum(map(np.abs, side.values()), 0.0) for side in (self.inflow, self.outflow)))
         return np.abs(self.residual) / np.where(scale > 0, scale, 1.0)
+
+    def summary(self) -> tuple[str, list[tuple[str, str]]]:
+        """A unit, and each term as text in it. An ensemble's terms are means."""
+        unit, size = ("mm", self.area / 1000) if self.area else ("m3", 1.0)
+        terms = [(f"in: {name}", volume) for name, volume in self.inflow.items() if volume.any()]
+        terms += [(f"out: {name}", volume) for name, volume in self.outflow.items() if volume.any()]
+        terms += [("change in storage", self.storage_change)]
+        rows = [(name, f"{volume.mean() / size:,.{2 if self.area else 0}f}") for name, volume in terms]
+        return unit, [*rows, ("residual, share of inflow", f"{self.relative_residual.max():.1e}")]

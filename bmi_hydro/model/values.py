@@ -80,7 +80,9 @@ def _by_class(value: Mapping[str, Any], grid: Grid, base: np.ndarray, members: i
 
 
 def _from_rule(value: Mapping[str, Any], variable: Variable, grid: Grid, base: np.ndarray, members: int) -> np.ndarray:
-    keys = set(value) - {"times"}
+    keys = set(value) - {"times", "base"}
+    if value.get("base") is not None:
+        base = lay_out(value["base"], variable, grid, (members, grid.size), base)
     if keys == {"by", "values"} and isinstance(value["values"], Mapping):
         base = _by_class(value, grid, base, members)
     elif keys == {"column"} and grid.table is not None:

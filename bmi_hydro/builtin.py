@@ -1,0 +1,40 @@
+"""The framework's own metrics, readers and commands. They enter by the same hooks as a plugin's."""
+
+from .hookspecs import Entry, hookimpl
+
+METRICS = {
+    "nse": "Nash-Sutcliffe efficiency",
+    "log_nse": "NSE of the logarithms",
+    "kge": "Kling-Gupta efficiency of 2009",
+    "kge_2012": "Kling-Gupta efficiency with the ratio of coefficients of variation",
+    "correlation": "Pearson's r",
+    "kge_alpha": "Ratio of standard deviations",
+    "kge_beta": "Ratio of means",
+    "kge_gamma": "Ratio of coefficients of variation",
+    "pbias": "Percent bias, positive where the simulation is too low",
+    "water_balance": "Relative error of the volume, positive where the simulation is too high",
+    "rmse": "Root mean square error",
+    "mae": "Mean absolute error",
+    "rsr": "RMSE over the observations' standard deviation",
+}
+COMMANDS = {
+    "demo": "Calibrate MORDOR on a real river and write a report",
+    "example": "Write a working config, with its data, to start from",
+    "list": "List the installed components",
+    "describe": "Show a component's inputs, outputs, parameters and settings",
+    "check": "Check a config and its data without running it",
+    "run": "Run a config",
+    "calibrate": "Calibrate a config's parameters",
+    "explore": "Sample a config's parameters, or rank them by Sobol indices",
+    "report": "Run a config and write an HTML report",
+}
+
+
+@hookimpl
+def bmi_hydro_metrics() -> list[Entry]:
+    return [Entry(name, f"bmi_hydro.evaluation.metrics:{name}", summary) for name, summary in METRICS.items()]
+
+
+@hookimpl
+def bmi_hydro_commands() -> list[Entry]:
+    return [Entry(name, f"bmi_hydro.cli.{name}:command", summary) for name, summary in COMMANDS.items()]

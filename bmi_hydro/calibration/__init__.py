@@ -1,0 +1,7 @@
+"""Fitting and exploring parameters. The guide is docs/calibration.md."""
+
+from .exploring import latin_hypercube, sample, sensitivity
+from .fit import Fit
+from .fitting import SplitSample, calibrate, split_sample
+
+__all__ = ["Fit", "SplitSample", "calibrate", "latin_hypercube", "sample", "sensitivity", "split_sample"]

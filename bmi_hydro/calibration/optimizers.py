@@ -1,0 +1,83 @@
+"""Searches of the unit cube. Each asks for a population's losses until `evaluate` ends it by raising."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+Evaluate = Callable[[np.ndarray], np.ndarray]
+SETTLED = 1e-7
+
+
+def _stratified(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
+    from scipy.stats import qmc
+
+    return qmc.LatinHypercube(size, rng=rng).random(count)
+
+
+def cma_es(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.random.Generator) -> None:
+    """Restarts from a random point whenever it converges, until two starts end at the same loss."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it misses matplotlib
+        import cma
+
+    size, ends = len(start), []
+    options = {
+        "popsize": population,
+        "bounds": [0, 1],
+        "seed": np.nan,
+        "randn": lambda *shape: rng.standard_normal(shape),
+        "verbose": -9,
+        "tolfun": SETTLED,
+        "tolx": 1e-6,
+        "signals_filename": "",
+    }
+    while len(ends) < 2 or abs(ends[-1] - min(ends[:-1])) > 10 * SETTLED:
+        # cma needs two dimensions, so a lone parameter gets an idle companion.
+        strategy = cma.CMAEvolutionStrategy(np.resize(np.clip(start, 0.05, 0.95), max(2, size)), 0.25, options)
+        best = np.inf
+        while not strategy.stop():
+            points = strategy.ask()
+            losses = evaluate(np.array(points)[:, :size])
+            strategy.tell(points, losses.tolist())
+            best = min(best, losses.min())
+        ends.append(best)
+        start = rng.uniform(0.1, 0.9, size)
+
+
+def differential_evolution(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.random.Generator) -> None:
+    from scipy import optimize
+
+    optimize.differential_evolution(
+        lambda points: evaluate(points.T),
+        [(0, 1)] * len(start),
+        init=np.vstack([start, _stratified(population - 1, len(start), rng)]),
+        maxiter=10**9,
+        tol=0,
+        atol=SETTLED,
+        rng=rng,
+        polish=False,
+        updating="deferred",
+        vectorized=True,
+    )
+
+
+def genetic(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.random.Generator) -> None:
+    """Real-coded: tournaments, blend crossover, mutation at many scales, and survival of the best."""
+    size = len(start)
+    parents = np.vstack([start, _stratified(population - 1, size, rng)])
+    losses = evaluate(parents)
+    while np.ptp(losses) > SETTLED**2:
+        rivals = rng.integers(len(parents), size=(2, 2, population))
+        mother, father = parents[np.where(losses[rivals[0]] <= losses[rivals[1]], *rivals)]
+        # A blend along the line between the parents follows valleys that run across the axes.
+        blend = rng.uniform(-0.5, 1.5, (population, 1)) + rng.uniform(-0.5, 0.5, (population, size))
+        jumps = rng.standard_normal((population, size)) * 10 ** rng.uniform(-3, -0.5, (population, size))
+        children = mother + blend * (father - mother) + jumps * (rng.random((population, size)) < 1 / size)
+        children = 1 - np.abs(children % 2 - 1)
+        parents, losses = np.vstack([parents, children]), np.concatenate([losses, evaluate(children)])
+        fittest = np.argsort(losses, kind="stable")[: 2 * population]
+        parents, losses = parents[fittest], losses[fittest]
+
+
+OPTIMIZERS = {"cma": cma_es, "de": differential_evolution, "ga": genetic}

@@ -1,0 +1,162 @@
+"""Tables of scores: over a period, per year and per flood."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.clock import DAY, HOUR, Clock, date_parts
+from bmi_hydro.errors import DataError
+from bmi_hydro.io import conversion
+
+from . import metrics
+from .periods import Period
+from .ratings import moriasi_rating, sim_rating
+from .signatures import SERIES, SINGLE_VALUES, signature
+
+COMMON = (
+    "nse",
+    "log_nse",
+    "kge",
+    "kge_2012",
+    "correlation",
+    "kge_alpha",
+    "kge_beta",
+    "pbias",
+    "water_balance",
+    "rmse",
+    "rsr",
+)
+FLOW_UNITS = ("mm d-1", "m3 s-1")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A simulated and an observed series along one clock."""
+
+    simulated: np.ndarray
+    observed: np.ndarray
+    clock: Clock
+    unit: str = ""
+    variable: str = ""
+    gauge: str = ""
+    area_km2: float | None = None
+
+    @classmethod
+    def of(cls, simulated: Any, observed: Any, area_km2: float | None = None) -> "Comparison":
+        """From two DataArrays or Series along time. Units are converted where both state one."""
+        sim, obs = (
+            s if isinstance(s, xr.DataArray) else xr.DataArray(s.to_numpy(), {"time": s.index.values})
+            for s in (simulated, observed)
+        )
+        if sim.dims != ("time",) or obs.dims != ("time",):
+            raise DataError("Scores compare two series along `time`. Select one member or place of each.")
+        clock, unit = Clock.of(sim["time"].values), sim.attrs.get("units", "")
+        if obs.sizes["time"] > 1 and np.diff(obs["time"].values).min() != np.diff(sim["time"].values).min():
+            raise DataError("The two series have different steps. Resample the finer one first.")
+        values = obs.reindex(time=sim["time"]).values.astype(float)
+        if unit and obs.attrs.get("units"):
+            convert = conversion(obs.attrs["units"], unit, step=clock.step, area=area_km2 is not None)
+            values = convert(values) * ((area_km2 or 1.0) * 1e6) ** convert.area_power
+        return cls(sim.values, values, clock, unit, str(sim.name or ""), area_km2=area_km2)
+
+    @property
+    def is_flow(self) -> bool:
+        return self.variable.rpartition(".")[2] != "evaporation" and self.unit in (*FLOW_UNITS, "")
+
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.observed)))
+
+    def during(self, period: Period) -> "Comparison":
+        return replace(self, observed=period.only(self.observed, self.clock))
+
+    def view(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """A signature of both series."""
+        view = signature(name, self.observed, self.clock)
+        return view(self.simulated), view(self.observed)
+
+    def scores(self) -> dict[str, Any]:
+        found: dict[str, Any] = {name: float(getattr(metrics, name)(self.simulated, self.observed)) for name in COMMON}
+        found["steps"] = self.count
+        if not self.is_flow:
+            return found
+        per_area = 1 / 86.4 if self.unit == "mm d-1" else 1 / self.area_km2 if self.area_km2 and self.unit else np.nan
+        found["area_rmse"] = found["rmse"] * per_area
+        for name in list(SERIES)[1:]:
+            sim, obs = self.view(name)
+            found[f"nse_{name}"] = float(metrics.nse(sim, obs)) if obs.size > 1 else np.nan
+        for name in SINGLE_VALUES:
+            found[name], found[f"{name}_observed"] = (float(value[0]) for value in self.view(name))
+        found["nse_rating"], found["balance_rating"] = sim_rating(found["nse"], found["water_balance"])
+        return {**found, "moriasi_rating": moriasi_rating(found["nse"], found["rsr"], found["pbias"])}
+
+    def yearly(self) -> pd.DataFrame:
+        """Scores of each calendar year that has at least ten observed steps."""
+        years = date_parts(self.clock.seconds(0, len(self.observed)), self.clock.calendar)[0]
+        rows = []
+        for year in np.unique(years):
+            sim, obs = self.simulated[years == year], self.observed[years == year]
+            if (steps := np.count_nonzero(~np.isnan(obs))) >= 10:
+                names = ("nse", "log_nse", "kge", "pbias", "rmse", "rsr")
+                rows.append(
+                    {"year": year, "steps": steps, **{name: getattr(metrics, name)(sim, obs) for name in names}}
+                )
+        return pd.DataFrame(rows)
+
+    def floods(self, count: int = 10) -> pd.DataFrame:
+        """The errors of the largest observed floods, in order of time."""
+        rows = []
+        for first, stop in sorted(_flood_windows(self.observed, max(3, 3 * DAY // self.clock.step), count)):
+            sim, obs = self.simulated[first:stop], self.observed[first:stop]
+            rows.append(
+                {
+                    "start": self.clock.label(first),
+                    "peak_time": self.clock.label(first + int(obs.argmax())),
+                    "end": self.clock.label(stop - 1),
+                    "observed_peak": obs.max(),
+                    "simulated_peak": sim.max(),
+                    "peak_error_percent": 100 * (sim.max() / obs.max() - 1),
+                    "timing_error_hours": (int(sim.argmax()) - int(obs.argmax())) * self.clock.step / HOUR,
+                    "volume_error_percent": 100 * (sim.sum() / obs.sum() - 1),
+                    "nse": metrics.nse(sim, obs),
+                }
+            )
+        return pd.DataFrame(rows)
+
+
+def _flood_windows(observed: np.ndarray, reach: int, count: int) -> list[tuple[int, int]]:
+    """Peaks above twice the mean that are the highest within `reach` steps, with the troughs on either side."""
+    windows: list[tuple[int, int]] = []
+    taken = np.zeros(len(observed), dtype=bool)
+    high = np.flatnonzero(observed > max(0.0, 2 * np.nanmean(observed)))
+    for peak in high[np.argsort(-observed[high], kind="stable")]:
+        before, after = observed[max(0, peak - reach) : peak + 1], observed[peak : peak + 2 * reach + 1]
+        highest = observed[peak] >= max(before.max(), after[: reach + 1].max())
+        if taken[peak] or not highest or np.isnan(before.sum() + after.sum()) or min(len(before), len(after)) < 2:
+            continue
+        falling = after[: np.argmax(after > after[0]) or None]
+        windows.append((int(peak - before[::-1].argmin()), int(peak + falling.argmin() + 1)))
+        taken[slice(*windows[-1])] = True
+        if len(windows) == count:
+            break
+    return windows
+
+
+def score_table(comparisons: list[Comparison], periods: dict[str, Period]) -> pd.DataFrame:
+    """A row per variable, gauge and period that has observations."""
+    rows = [
+        {"variable": part.variable, "gauge": part.gauge, "period": name, "dates": str(period), **part.scores()}
+        for comparison in comparisons
+        for name, period in periods.items()
+        if (part := comparison.during(period)).count
+    ]
+    return pd.DataFrame(rows)
+
+
+def score(simulated: Any, observed: Any, period: Any = None, area_km2: float | None = None) -> dict[str, Any]:
+    """Every score of one simulated series against an observed one, over `period` or all that is observed."""
+    comparison = Comparison.of(simulated, observed, area_km2)
+    return (comparison.during(Period.parse(period, comparison.clock.calendar)) if period else comparison).scores()

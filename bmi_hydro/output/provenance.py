@@ -1,0 +1,46 @@
+"""What an output records about how it was made, and the guard on where it goes."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from bmi_hydro.coupling import Chain
+from bmi_hydro.errors import ConfigError
+from bmi_hydro.io import read_text
+from bmi_hydro.io.files import file_hash
+from bmi_hydro.version import __version__
+
+from .netcdf import FORMAT, FORMAT_VERSION
+
+
+def provenance(chain: Chain) -> dict[str, Any]:
+    document, folder = chain.document, chain.document.folder
+    text = read_text(document.path) if document.path else json.dumps(document.content, default=repr, skipkeys=True)
+    names = {path: path.relative_to(folder) if path.is_relative_to(folder) else path for path in chain.files.used}
+    notes = {
+        name: source.data.attrs["notes"] for name, source in chain.sources.items() if source.data.attrs.get("notes")
+    }
+    return {
+        "Conventions": "CF-1.11",
+        "title": chain.config.title or "bmi-hydro run",
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "bmi_hydro_version": __version__,
+        "config": text,
+        "input_sha256": json.dumps({name.as_posix(): file_hash(path) for path, name in names.items()}),
+        "input_notes": json.dumps(notes),
+    }
+
+
+def inputs_of(chain: Chain) -> list[Path]:
+    return [*chain.files.used, *([chain.document.path] if chain.document.path else [])]
+
+
+def require_distinct(output: Path, others: Iterable[Path]) -> None:
+    """Refuse to write over an input, or to write two things to one place."""
+    if output.is_dir():
+        raise ConfigError(f"{output} is a folder. Give the path of a file.")
+    for other in others:
+        if output.resolve() == other.resolve() or (output.exists() and other.exists() and output.samefile(other)):
+            raise ConfigError(f"{output} is also an input, or another output, and would be lost. Choose another path.")
