@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 Value: TypeAlias = "Expression | float"
 ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
+CONDITIONS = ("lt", "le", "eq", "ne", "and", "or", "not")
 
 
 def _method(op: str, swapped: bool = False) -> Callable[["Expression", Any], "Expression"]:
@@ -81,7 +82,7 @@ def apply(op: str, *values: Value, detail: Any = None) -> Expression:
     args = tuple(map(as_expression, values))
     if op in ARITHMETIC:
         a, b = args
-        if a.op == b.op == "number":
+        if a.op == b.op == "number" and not (op == "div" and b is ZERO):
             return as_expression(ARITHMETIC[op](a.detail, b.detail))
         if b is (ZERO if op in ("add", "sub") else ONE) or (a is ZERO and op in ("mul", "div")):
             return a

@@ -1,7 +1,7 @@
 """The one kernel of all structures, put together for a system and a solver."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from bmi_hydro.clock import DAY
 from bmi_hydro.model import Block
 from bmi_hydro.numerics import Kernel, Lanes, kernel, scratch
 
-from .expressions import Expression, invariants, maximum, symbol, where
+from .expressions import CONDITIONS, Expression, invariants, maximum, symbol, where
 from .machine_code import evaluator, lanes_of, picker, reader, writer
 from .queues import SLIDE, close_queue, feed_queue, open_queue
 from .solvers import SOLVERS, UNCONVERGED
@@ -26,6 +26,12 @@ WIDTH = int(os.environ.get("W", 16))
 @cache
 def _engine_source() -> list[bytes]:
     return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+
+
+def _numbers_in(items: Iterable[Expression]) -> list[Expression]:
+    """What is worth a slot. A slot cannot hold a condition, so it holds the numbers that are compared."""
+    parts = (_numbers_in(item.args) if item.op in CONDITIONS else [item] for item in items if item.args)
+    return list(dict.fromkeys(number for part in parts for number in part))
 
 
 class _Plan:
@@ -62,7 +68,7 @@ class _Plan:
 
         steady = {"dt", *parameters, *settings, *(queue.first_ordinate.detail for queue in system.queues)}
         varying = frozenset(item.detail for item in self.given) - steady
-        constants = [item for item in invariants(self.each_step.values(), varying) if item.args]
+        constants = _numbers_in(invariants(self.each_step.values(), varying))
         self.symbols = dict(self.given)
         self.once = dict(enumerate(constants, self._place(constants)))
 
