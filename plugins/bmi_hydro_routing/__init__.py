@@ -2,9 +2,15 @@
 
 from bmi_hydro import Entry, hookimpl
 
+_ROUTERS = {
+    "muskingum": ("muskingum:Muskingum", "Muskingum on a river network, as in RAPID"),
+    "kinematic_wave": ("kinematic_wave:KinematicWave", "Manning-Strickler kinematic wave on a river network"),
+    "muskingum_cunge_todini": ("cunge_todini:MuskingumCungeTodini", "Muskingum-Cunge with Todini's coefficients"),
+    "j2000_reach": ("j2000:J2000Reach", "The reach routing of J2000"),
+}
+
 
 @hookimpl
 def bmi_hydro_components() -> list[Entry]:
-    return [
-        Entry("muskingum", f"{__name__}.muskingum:Muskingum", "Muskingum on a river network, as in RAPID", "routing"),
-    ]
+    routers = [Entry(name, f"{__name__}.{target}", summary, "routing") for name, (target, summary) in _ROUTERS.items()]
+    return [*routers, Entry("hayami", f"{__name__}.hayami:Hayami", "Diffusive-wave delay of runoff", "transfer")]

@@ -48,8 +48,8 @@ SETTINGS = (
             domain=NON_NEGATIVE),
     Setting("k_formula", str, "How muskingum derives k where none is given. By default the best that the table allows",
             choices=K_FORMULAS),
-    Setting("friction_slope", str, "The slope in muskingum_cunge_todini's diffusion: the bed's, or the water "
-            "surface's with a floor of 0.8 times the bed's", default="bed", choices=("bed", "water_surface")),
+    Setting("min_diffusion_slope", float, "The least slope in the diffusion of muskingum_cunge_todini. "
+            "Häfliger et al. take 0.001", default=0.0, domain=NON_NEGATIVE),
 )
 
 INPUTS = (

@@ -8,7 +8,7 @@ from bmi_hydro.clock import HOUR, MINUTE, format_duration
 from bmi_hydro.errors import ConfigError, listing, located
 from bmi_hydro.io import repeated
 from bmi_hydro.model import Block, Grid, Model, repeat_lanes
-from bmi_hydro.network import Channel, Network
+from bmi_hydro.network import Channel, Network, normal_depth, wetted_area
 from bmi_hydro.numerics import thread_count
 
 from .schedule import plan
@@ -93,6 +93,13 @@ class Router(Model):
         length = self.per_lane(self.network.length)
         timing = {"substeps": self.substeps, "dt": self.routing_step}
         return {**self.channel()._asdict(), "length": length, "per_length": 1 / length, **timing}
+
+    def initial_state(self) -> dict[str, Any]:
+        """Uniform flow at the initial discharge."""
+        return {"storage": self.derived.length * self.area_at(self.parameters.initial_discharge)}
+
+    def area_at(self, discharge: np.ndarray) -> np.ndarray:
+        return wetted_area(normal_depth(discharge, self.derived), self.derived) if discharge.any() else discharge
 
     def from_upstream(self, values: np.ndarray) -> np.ndarray:
         """Per lane, the sum over the reaches just upstream."""
