@@ -1,0 +1,27 @@
+"""ISBA's physical constants, in SI units."""
+
+GRAVITY = 9.80665
+STEFAN_BOLTZMANN = 5.6705085e-8
+TAU = 86400.0  # the period of the restore terms
+KELVIN = 273.15
+FREEZING = 273.16
+REFERENCE_PRESSURE = 1e5
+
+DRY_GAS = 287.05967
+MOLAR_RATIO = DRY_GAS / 461.52499
+VIRTUAL = 1 / MOLAR_RATIO - 1
+AIR_HEAT = 3.5 * DRY_GAS
+
+VAPORISATION = 2.5008e6
+SUBLIMATION = 2.8345e6
+FUSION = SUBLIMATION - VAPORISATION
+WATER_HEAT = 4218.0
+ICE_HEAT = 2106.0
+WATER_DENSITY = 1000.0
+ICE_DENSITY = 917.0
+ICE_CONDUCTIVITY = 2.22
+
+DRIEST = 0.001  # the least water that soil holds, m3 m-3
+SKIN = 0.01  # the depth d1 of the top layer
+PHASE_TIME = 3300.0  # the time scale of freezing in the soil
+TINY = 1e-12
