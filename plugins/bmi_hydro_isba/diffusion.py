@@ -18,6 +18,7 @@ from bmi_hydro.numerics import (
     maximum,
     minimum,
     power,
+    spread,
     subroutine,
     where,
 )
@@ -75,7 +76,7 @@ def _most_liquid(temperature: Real, soil: Any) -> tuple[Real, Real]:
 @inlined
 def _fill_deep_layers(layers: Layers, soil: Any) -> None:
     """Layers that carry no water need some, for their thermal properties alone."""
-    lowest = 0.0
+    lowest = layers.water[0]
     for j in range(COUNT):
         lowest = where(soil.wet_layers > j, layers.water[j] + layers.ice[j], lowest)
     suction = power(minimum(1.0, lowest * soil.per_wsat), -soil.slope)
@@ -99,7 +100,7 @@ def prepare(
     _fill_deep_layers(layers, soil)
     work = layers.work
     # From the base up, since only the top row of the heat equation changes between sub-steps.
-    conductivity = resistance_below = leak = supply = wetness = 0.0
+    conductivity = resistance_below = leak = supply = wetness = spread(column, 0.0)
     for j in range(COUNT - 1, -1, -1):
         water, ice = layers.water[j], layers.ice[j]
         conductivity = thermal_conductivity(water, ice, soil)
@@ -269,7 +270,7 @@ def move_water(
 @inlined
 def contents(layers: Layers, soil: Any, tables: Bundle) -> tuple[Real, Real, Real]:
     """The mm of water with ice, the mm of ice, and the root zone's liquid water in m3 m-3."""
-    liquid = ice = rooted = 0.0
+    liquid = ice = rooted = 0.0 * soil.d2
     for j in range(tables.most_wet_layers):
         millimetres = where(soil.wet_layers > j, WATER_DENSITY * THICKNESS[j], 0.0)
         liquid += millimetres * layers.water[j]
