@@ -55,7 +55,7 @@ def _relative_time(network: Network, formula: str) -> np.ndarray:
 
 
 def _mean_flow_celerity(network: Network) -> np.ndarray:
-    """Where the mean flow is unknown, it is the one that gives the width, taken half a metre above the bed."""
+    """Where the mean flow is unknown, it follows from the width half a metre above the bed."""
     channel = Channel.of(network.width, network.slope, network.strickler, network.bank_slope)
     typical = (wetted_area(1.0, channel) / WIDTH_COEFFICIENT) ** (1 / WIDTH_EXPONENT)
     with np.errstate(all="ignore"):

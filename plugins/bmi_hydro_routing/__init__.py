@@ -14,3 +14,8 @@ _ROUTERS = {
 def bmi_hydro_components() -> list[Entry]:
     routers = [Entry(name, f"{__name__}.{target}", summary, "routing") for name, (target, summary) in _ROUTERS.items()]
     return [*routers, Entry("hayami", f"{__name__}.hayami:Hayami", "Diffusive-wave delay of runoff", "transfer")]
+
+
+@hookimpl
+def bmi_hydro_commands() -> list[Entry]:
+    return [Entry("rapid", f"{__name__}.command:rapid", "Run a RAPID namelist or a rapid2 YAML file")]

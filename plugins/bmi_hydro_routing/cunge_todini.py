@@ -9,7 +9,7 @@ from bmi_hydro.numerics import Lanes, Real, fma, inlined, kernel, maximum, minim
 
 from .declaration import MUSKINGUM_CUNGE_TODINI
 from .router import Router
-from .sweep import from_upstream, wires
+from .sweep import from_upstream, record_outflow, wires
 
 LEAST_REFERENCE = 1e-6
 """The least discharge, in m3 s-1, at which the coefficients are evaluated. It adds no water."""
@@ -44,8 +44,8 @@ def next_outflow(guess: Real, inflow: Real, water: Real, dt: float, channel: Any
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     state, out, dt, substeps = work.state, work.out, work.derived.dt, work.derived.substeps
     per_dt = 1.0 / dt
-    for tile in lanes:
-        own, tributaries = wires(lanes, tile, work.wiring)
+    for slots in lanes:
+        tile, own, tributaries = wires(lanes, slots, work.wiring)
         channel, storage = work.derived[tile], state.storage[tile]
         outflow, boundary = state.instantaneous_discharge[tile], state.last_boundary_inflow[tile]
         inflow = from_upstream(work, 0, tributaries, tile) + boundary
@@ -72,7 +72,8 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 )
                 work.series[row + 1, own], work.series[row + 2, own] = mean, outflow
                 row, total, unserved = row + 2, total + mean, unserved + (water - asked)
-            out.discharge[t, tile] = out.outflow[t, tile] = total / substeps
+            out.discharge[t, tile] = total / substeps
+            record_outflow(work, t, tile, total / substeps)
             out.unserved_withdrawal[t, tile] = unserved * per_dt / substeps
             out.instantaneous_discharge[t, tile], out.storage[t, tile] = outflow, storage
             if out.depth.size or out.velocity.size:

@@ -36,8 +36,10 @@ EXAMPLE_NETWORK = {
 }
 
 SETTINGS = (
-    Setting("network", Table, "A table of reaches: id, downstream_id, length_m, slope and width_m",
-            required=True, example=EXAMPLE_NETWORK),
+    Setting("network", Table, "A table of reaches: id, downstream_id, length_m, slope and width_m. "
+            "It is needed unless `rapid_files` is given", example=EXAMPLE_NETWORK),
+    Setting("rapid_files", object, "RAPID's CSV files in place of `network`: the paths of `connectivity`, and "
+            "of `k`, `x` and `coordinates` if there are any"),
     Setting("routing_step", Duration, "The inner step, a divisor of the step. By default the step itself up to 1h, "
             "and else at most 15min (1h in j2000_reach)"),
     Setting("inlets", object, "The ids of the reaches whose upper end receives boundary_inflow"),

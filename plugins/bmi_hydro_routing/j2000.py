@@ -10,7 +10,7 @@ from bmi_hydro.numerics import Lanes, Real, any_lane, exp, fma, inlined, kernel,
 
 from .declaration import J2000_REACH
 from .router import Router
-from .sweep import from_upstream, wires
+from .sweep import from_upstream, record_outflow, wires
 
 VELOCITY_TOLERANCE = 0.001
 """J2000 stops iterating at this change, in m s-1. Converging further would change its results."""
@@ -37,8 +37,8 @@ def release(water: Real, start: Real, dt: float, channel: Any) -> tuple[Real, Re
 @kernel(width=32, grain=10_000)
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     out, dt, substeps = work.out, work.derived.dt, work.derived.substeps
-    for tile in lanes:
-        own, tributaries = wires(lanes, tile, work.wiring)
+    for slots in lanes:
+        tile, own, tributaries = wires(lanes, slots, work.wiring)
         channel, storage, row = work.derived[tile], work.state.storage[tile], 0
         for t in range(first, stop):
             lateral = work.forcing.lateral[t, tile]
@@ -50,7 +50,8 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 storage, outflow = water - released, released / dt
                 work.series[row, own] = outflow
                 row, total, unserved = row + 1, total + outflow, unserved + (water - asked)
-            out.discharge[t, tile] = out.outflow[t, tile] = total / substeps
+            out.discharge[t, tile] = total / substeps
+            record_outflow(work, t, tile, total / substeps)
             out.unserved_withdrawal[t, tile] = unserved / (dt * substeps)
             out.instantaneous_discharge[t, tile] = outflow
             out.storage[t, tile], out.velocity[t, tile] = storage, velocity

@@ -7,7 +7,7 @@ from bmi_hydro.numerics import Lanes, Real, any_lane, clip, expm1, fma, inlined,
 
 from .declaration import KINEMATIC_WAVE
 from .router import Router
-from .sweep import from_upstream, wires
+from .sweep import from_upstream, record_outflow, wires
 
 FASTEST_FOR_RUNGE_KUTTA = 0.9
 """The share of a reach that water may cross in a step. The wave is up to 5/3 as fast, so the
@@ -43,8 +43,8 @@ def relaxation(area: Real, velocity: Real, inflow: Real, dt_per_length: Real, ch
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     out, dt, substeps = work.out, work.derived.dt, work.derived.substeps
     per_dt = 1.0 / dt
-    for tile in lanes:
-        own, tributaries = wires(lanes, tile, work.wiring)
+    for slots in lanes:
+        tile, own, tributaries = wires(lanes, slots, work.wiring)
         channel, storage, row = work.derived[tile], work.state.storage[tile], 0
         dt_per_length = dt * channel.per_length
         area = storage * channel.per_length
@@ -68,7 +68,8 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 velocity = velocity_of_area(area, channel)
                 work.series[row, own] = outflow
                 row, total, unserved = row + 1, total + outflow, unserved + (inflow - asked)
-            out.discharge[t, tile] = out.outflow[t, tile] = total / substeps
+            out.discharge[t, tile] = total / substeps
+            record_outflow(work, t, tile, total / substeps)
             out.unserved_withdrawal[t, tile] = unserved / substeps
             out.instantaneous_discharge[t, tile] = area * velocity
             out.storage[t, tile], out.velocity[t, tile] = storage, velocity

@@ -10,7 +10,7 @@ from bmi_hydro.numerics import Lanes, fma, kernel, where
 
 from .declaration import MUSKINGUM
 from .router import Router
-from .sweep import from_upstream, wires
+from .sweep import from_upstream, record_outflow, wires
 
 NEGLIGIBLE = 1e-200
 """A recession ends here, before it reaches subnormal numbers, which are slow."""
@@ -19,8 +19,8 @@ NEGLIGIBLE = 1e-200
 @kernel(width=16, grain=200_000)
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     d, out, per_substep = work.derived, work.out, 1.0 / work.derived.substeps
-    for tile in lanes:
-        own, tributaries = wires(lanes, tile, work.wiring)
+    for slots in lanes:
+        tile, own, tributaries = wires(lanes, slots, work.wiring)
         c1, c2, c3 = d.c1[tile], d.c2[tile], d.c3[tile]
         outflow, inflow = work.state.instantaneous_discharge[tile], from_upstream(work, 0, tributaries, tile)
         work.series[0, own], row = outflow, 0
@@ -35,7 +35,7 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
                 work.series[row, own] = outflow
             out.discharge[t, tile] = total * per_substep
-            out.outflow[t, tile] = fma(0.5, outflow - opening, total) * per_substep
+            record_outflow(work, t, tile, fma(0.5, outflow - opening, total) * per_substep)
             out.instantaneous_discharge[t, tile], out.unserved_withdrawal[t, tile] = outflow, 0.0
             if out.storage.size:
                 out.storage[t, tile] = d.k[tile] * fma(d.x[tile], inflow - outflow, outflow)

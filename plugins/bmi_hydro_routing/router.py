@@ -1,5 +1,6 @@
 """What the network routers share: the network, its boundaries, the routing step and the water budget."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,16 @@ import numpy as np
 from bmi_hydro.clock import HOUR, MINUTE, format_duration
 from bmi_hydro.errors import ConfigError, listing, located
 from bmi_hydro.io import repeated
-from bmi_hydro.model import Block, Grid, Model, repeat_lanes
+from bmi_hydro.model import Block, Grid, Model, Table, repeat_lanes
 from bmi_hydro.network import Channel, Network, normal_depth, wetted_area
 from bmi_hydro.numerics import thread_count
 
+from .rapid_tables import read_network
 from .schedule import plan
 from .sweep import RESULTS, Sweep
 
 BOUNDARIES = {"boundary_inflow": "inlets", "imposed_discharge": "imposed_at"}
+RAPID_FILES = ("connectivity", "k", "x", "coordinates")
 
 
 class Router(Model):
@@ -28,10 +31,9 @@ class Router(Model):
 
     def layout(self) -> dict[str, Grid]:
         settings = self.settings
+        table = self._table()
         with located("network"):
-            self.network = network = Network(
-                settings.network, min_slope=settings.min_slope, min_length=settings.min_length
-            )
+            self.network = network = Network(table, min_slope=settings.min_slope, min_length=settings.min_length)
             self.check_table()
         self.inlets, self.imposed = self._reaches_in("inlets"), self._reaches_in("imposed_at")
         for name, setting in BOUNDARIES.items():
@@ -51,6 +53,20 @@ class Router(Model):
         places = {"outlet": self.topology.outlets, "inlet": self.inlets, "imposed": self.imposed}
         grids = {name: Grid(network.ids[rows]) if len(rows) else Grid(lumped=True) for name, rows in places.items()}
         return {"reach": network.grid, **grids}
+
+    def _table(self) -> Table:
+        table, files = self.settings.network, self.settings.rapid_files
+        if (table is None) == (files is None):
+            raise ConfigError(
+                "Give the reaches: either `network`, a table of them, or `rapid_files`.", key=("network",)
+            )
+        if files is None:
+            return table
+        with located("rapid_files"):
+            if not isinstance(files, Mapping) or "connectivity" not in files or not set(files) <= set(RAPID_FILES):
+                raise ConfigError(f"Give paths under the keys {listing(RAPID_FILES)}. Only the first is needed.")
+            paths = {key: self.files.path(path) for key, path in files.items()}
+            return Table(read_network(**paths), str(paths["connectivity"]))
 
     def check_table(self) -> None:
         for name, column in (("length", "length_m"), ("slope", "slope")):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmi_hydro.network import Topology
-from bmi_hydro.numerics import Bundle, compiled
+from bmi_hydro.numerics import Bundle, compiled, subroutine
 
 NEIGHBOURHOOD = 16_384
 """About so many neighbouring reaches are finished before the next are begun, so that their series stay in cache."""
@@ -53,7 +53,8 @@ def plan(topology: Topology, members: int, width: int, threads: int) -> Schedule
     by_id = np.tile(np.argsort(topology.ids), members) + offsets
     column, first, source, columns = _wire(downstream, by_id, slot, ends // width, width)
     *branches, trunk = zip([0, *ends[:-1].tolist()], ends.tolist(), strict=True)
-    wiring = Bundle(column=column, first=first, source=source, width=width)
+    has_outlet = np.bincount(slot[downstream < 0] // width, minlength=len(column)) > 0
+    wiring = Bundle(column=column, first=first, source=source, has_outlet=has_outlet)
     return Schedule(lane.astype(np.uint32), slot.astype(np.uint32), branches, trunk, columns, wiring)
 
 
@@ -99,23 +100,43 @@ def _fill_tiles(
         rank[lane] = index
         if downstream[lane] >= 0:
             waiting[downstream[lane]] += 1
+    kind = np.minimum(waiting, 2)
+    ready = [0][:0], [0][:0], [0][:0]  # empty lists, of a type that numba can tell
     ends, tile = np.empty_like(counts), np.empty(width, np.int64)
     start = used = 0
     for index, count in enumerate(counts):
-        ready = [r for r in range(start, start + count) if waiting[by_urgency[r]] == 0]
-        while ready:
-            filled = min(width, len(ready))
-            for i in range(filled):
-                tile[i] = by_urgency[heapq.heappop(ready)]
-            for i in range(filled):
-                slot[tile[i]], below = used + i, downstream[tile[i]]
+        for lane in by_urgency[start : start + count]:
+            if waiting[lane] == 0:
+                ready[kind[lane]].append(rank[lane])
+        while len(ready[0]) + len(ready[1]) + len(ready[2]):
+            for i in range(_take_most_urgent(ready, tile)):
+                lane = by_urgency[tile[i]]
+                slot[lane], below = used + i, downstream[lane]
                 if below >= 0:
                     waiting[below] -= 1
                     if waiting[below] == 0 and job[below] == index:
-                        heapq.heappush(ready, rank[below])
+                        heapq.heappush(ready[kind[below]], rank[below])
             used += width
         start, ends[index] = start + count, used
     return slot, ends
+
+
+@subroutine
+def _take_most_urgent(ready: tuple[list[int], ...], tile: np.ndarray) -> int:
+    """Fill a tile from the heaps of reaches with no, one and more tributaries; returns the count.
+
+    A tile gathers as often as its busiest reach needs, so like goes with like.
+    """
+    urgent, filled = 0, 0
+    for kind in (1, 2):
+        if len(ready[kind]) and (not len(ready[urgent]) or ready[kind][0] < ready[urgent][0]):
+            urgent = kind
+    for offset in range(3):
+        heap = ready[(urgent - offset) % 3]
+        while len(heap) and filled < len(tile):
+            tile[filled] = heapq.heappop(heap)
+            filled += 1
+    return filled
 
 
 def _wire(

@@ -14,32 +14,53 @@ SERIES_BYTES = 2**18
 """What one thread's series may take, unless a single step needs more."""
 RESULTS = ("discharge", "instantaneous_discharge", "storage", "depth", "velocity", "unserved_withdrawal", "outflow")
 
-
-@inlined
-def wires(lanes: Lanes, tile: Tile, wiring: Any) -> tuple[Tile, Lanes]:
-    """The columns of the series that a tile writes, and its tributaries for `from_upstream`."""
-    index = tile.start // wiring.width
-    column = wiring.column[index]
-    own = next(iter(lanes.part(column, column + wiring.width)))
-    return own, lanes.part(wiring.first[index], wiring.first[index + 1])
+Tributaries = tuple[Lanes, int, int]
 
 
 @inlined
-def from_upstream(work: Any, row: int, tributaries: Lanes, tile: Tile) -> Real:
+def whole_tile(lanes: Lanes, start: int) -> Tile:
+    """A schedule has only whole tiles. Made this way, the compiler knows it, and drops the code for others."""
+    return next(iter(lanes.part(start, start + 1024)))
+
+
+@inlined
+def wires(lanes: Lanes, slots: Tile, wiring: Any) -> tuple[Tile, Tile, Tributaries]:
+    """A tile, the columns of the series that it writes, and its tributaries for `from_upstream`."""
+    tile = whole_tile(lanes, slots.start)
+    index = tile.start // tile.count
+    return tile, whole_tile(lanes, wiring.column[index]), (lanes, wiring.first[index], wiring.first[index + 1])
+
+
+@inlined
+def from_upstream(work: Any, row: int, tributaries: Tributaries, tile: Tile) -> Real:
     """The sum of what the reaches just upstream left in one row of the series."""
+    lanes, entry, stop = tributaries
     total = spread(tile, 0.0)
-    for tributary in tributaries:
-        total += gather(work.series[row], work.wiring.source, tributary)
+    while entry < stop:
+        total += gather(work.series[row], work.wiring.source, whole_tile(lanes, entry))
+        entry += tile.count
     return total
 
 
+@inlined
+def record_outflow(work: Any, t: int, tile: Tile, mean: Real) -> None:
+    """Only outlets are read back, so other tiles save the traffic to memory."""
+    if work.wiring.has_outlet[tile.start // tile.count]:
+        work.out.outflow[t, tile] = mean
+
+
 @compiled
-def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, start: int, stop: int) -> None:
-    chosen = index[start:stop]
+def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, start: int, stop: int) -> float:
+    """Returns a meaningless sum, which keeps the compiler from dropping the reads that warm the cache."""
+    chosen, touched = index[start:stop], 0.0
     for row in range(len(target)):
         values, part = source[row], target[row, start:stop]
+        # Memory is several times faster in order than at random, so each cache line is fetched in order first.
+        for i in range(0, len(values), 8):
+            touched += values[i]
         for i in range(len(chosen)):
             part[i] = values[chosen[i]]
+    return touched
 
 
 def aligned(rows: int, columns: int) -> np.ndarray:
@@ -52,6 +73,7 @@ class Sweep:
     """A kernel's work arrays for one schedule, which are kept from block to block.
 
     The kernel is `function(lanes, work, first, stop)`, for the block's steps from `first` up to `stop`.
+    A step's discharge takes the place of its lateral inflow, which keeps a large network in cache.
     """
 
     def __init__(self, kernel: Kernel, lanes: Lanes, schedule: Schedule, rows_per_substep: int) -> None:
@@ -69,8 +91,10 @@ class Sweep:
             return
         self._purpose, self._derived = purpose, derived
 
-        def arrays(names: Iterable[str]) -> Bundle:
-            return Bundle({name: aligned(steps, self.slots * (name in purpose)) for name in names})
+        def arrays(names: Iterable[str]) -> dict[str, np.ndarray]:
+            return {name: aligned(steps, self.slots * (name in purpose)) for name in names}
+
+        forcing = arrays(("lateral", "boundary"))
 
         schedule, rows = self.schedule, derived.substeps * self.rows_per_substep
         # An odd number of cache lines, or all rows would compete for the same few places in the cache.
@@ -81,8 +105,8 @@ class Sweep:
             series=aligned(self.span * rows + 1, columns),
             derived=Bundle({name: v[schedule.lane_of_slot] if np.ndim(v) else v for name, v in derived.items()}),
             state=Bundle({name: aligned(1, self.slots)[0] for name in state}),
-            forcing=arrays(("lateral", "boundary")),
-            out=arrays(RESULTS),
+            forcing=Bundle(forcing),
+            out=Bundle(arrays(RESULTS), discharge=forcing["lateral"]),
         )
 
     def run(self, steps: int, state: Bundle, forcing: Mapping[str, np.ndarray], out: Mapping[str, np.ndarray]) -> None:

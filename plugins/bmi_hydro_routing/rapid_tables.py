@@ -1,0 +1,111 @@
+"""RAPID's CSV files, which are rows of numbers with no header, in Fortran's free format."""
+
+import math
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bmi_hydro.errors import DataError, listing
+from bmi_hydro.io import Table, positions, read_table, read_text, repeated
+from bmi_hydro.network import read_topology
+
+_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word.strip("\"'").lower().replace("d", "e"))
+    except ValueError:
+        return math.nan
+
+
+def read_rows(path: Path, columns: int | None = None, *, whole: bool = False) -> np.ndarray:
+    """The numbers as (row, column). Without `columns`, short rows are filled with zeros."""
+    rows = []
+    for line, text in enumerate(read_text(path).split("\n"), 1):
+        if not (text := text.strip().rstrip(",; \t")):
+            continue
+        words = _SEPARATOR.split(text)
+        row = [_number(word) for word in words]
+        for word, value in zip(words, row, strict=True):
+            if not math.isfinite(value) or (whole and (value % 1 or abs(value) > 2**53)):
+                raise DataError(
+                    f"{path}, line {line}: '{word[:40]}' is not a {'whole ' * whole}number. "
+                    "RAPID's lists hold only numbers, with no header and no gaps."
+                )
+        if columns and len(row) != columns:
+            raise DataError(
+                f"{path}, line {line} has {len(row)} values, not {columns}. "
+                "Write numbers with a decimal point, and with no mark between thousands."
+            )
+        rows.append(row)
+    if not rows:
+        raise DataError(f"{path} is empty. Check the path.")
+    width = columns or max(map(len, rows))
+    return np.array([row + [0.0] * (width - len(row)) for row in rows], dtype=np.int64 if whole else float)
+
+
+def read_ids(path: Path) -> np.ndarray:
+    ids = read_rows(path, 1, whole=True)[:, 0]
+    if (twice := repeated(ids)).size:
+        raise DataError(f"{path} has duplicate ids: {listing(twice)}. Keep each once.")
+    return ids
+
+
+def read_per_reach(path: Path, ids: np.ndarray) -> np.ndarray:
+    """A number for each reach of the connectivity file, in its order."""
+    values = read_rows(path, 1)[:, 0]
+    if len(values) != len(ids):
+        rest = f" None is left for {listing(ids[len(values) :])}." if len(values) < len(ids) else ""
+        raise DataError(
+            f"{path} has {len(values)} values for {len(ids)} reaches.{rest} Give one for each row of the connectivity file."
+        )
+    return values
+
+
+def rows_of(wanted: np.ndarray, among: np.ndarray, source: object) -> np.ndarray:
+    """Where ids stand among those of a companion file, which must have each of them once."""
+    if (twice := repeated(among)).size:
+        raise DataError(f"{source} has duplicate ids: {listing(twice)}. Keep each once.")
+    rows = positions(wanted, among)
+    if (rows < 0).any():
+        raise DataError(f"{source} lacks the ids {listing(wanted[rows < 0])}. Add them, or leave these reaches out.")
+    return rows
+
+
+def read_connectivity(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The ids, and the row below each. The upstream columns have to tell the same as the downstream one."""
+    rows = read_rows(path, whole=True)
+    if rows.shape[1] < 3:
+        raise DataError(f"{path} needs the columns id, downstream id, count of upstream reaches, and their ids.")
+    topology, _ = read_topology(Table(pd.DataFrame(rows[:, :2], columns=["id", "downstream_id"]), str(path)))
+    reach, column = np.nonzero(np.arange(rows.shape[1] - 3) < rows[:, 2:3])
+    feeder = pd.Index(topology.ids).get_indexer(rows[reach, column + 3])
+    reach, feeder = reach[feeder >= 0], feeder[feeder >= 0]
+    wrong = np.bincount(feeder, minlength=topology.size) != (topology.downstream >= 0)
+    wrong[feeder[topology.downstream[feeder] != reach]] = True
+    if wrong.any():
+        raise DataError(
+            f"{path}: the upstream and downstream columns disagree on where {listing(topology.ids[wrong])} drain. "
+            "List each reach once, as upstream of the one reach that it drains to."
+        )
+    return topology.ids, topology.downstream
+
+
+def read_network(
+    connectivity: str | os.PathLike[str],
+    k: str | os.PathLike[str] | None = None,
+    x: str | os.PathLike[str] | None = None,
+    coordinates: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """A router's `network` table, from rapid_connect.csv, k.csv, x.csv and comid_lat_lon_z.csv."""
+    ids, downstream = read_connectivity(Path(connectivity))
+    columns = {name: read_per_reach(Path(path), ids) for name, path in (("k_s", k), ("muskingum_x", x)) if path}
+    if coordinates:
+        table = read_table(coordinates)
+        rows = rows_of(ids, table.ids(table.columns[0]), coordinates)
+        columns |= {name: table.numbers((name, name[:3]))[rows] for name in ("latitude", "longitude")}
+    return pd.DataFrame({"id": ids, "downstream_id": np.where(downstream < 0, 0, ids[downstream]), **columns})
