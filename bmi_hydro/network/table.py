@@ -33,12 +33,11 @@ def read_topology(
     """
     if not len(table):
         raise DataError(f"{table.source} has no rows. Give it one for each reach.")
-    ids, below = table.ids(id_column, unique=False), table.ids(downstream_column, unique=False)
+    ids, below = (_without_point(table.ids(column, unique=False)) for column in (id_column, downstream_column))
     _refuse_splits(table, ids, below)
-    ids = table.ids(id_column)
-    if below.dtype.kind == "U" and ids.dtype.kind != "U":
-        # A column of whole numbers with gaps is often saved as 12.0.
-        below = pd.Series(below).str.replace(r"[.,]0+$", "", regex=True).to_numpy(dtype=str)
+    if ids.dtype.kind == "U" and (totals := np.isin(np.char.lower(ids), ("total", "sum"))).any():
+        raise DataError(f"{table.place(int(totals.argmax()))}: a row of totals is no reach. Remove it.")
+    ids = replace(table, frame=pd.DataFrame({table.require(id_column): ids})).ids(id_column)
     downstream = positions(below, ids)
     unmatched = np.flatnonzero(downstream < 0)
     dangling = unmatched[~np.isin(np.char.lower(below[unmatched].astype(str)), NO_REACH)]
@@ -50,6 +49,13 @@ def read_topology(
                     "ids. Give one id, since a reach cannot split, or leave it empty at an outlet."
                 )
     return Topology(downstream, ids, table.source), dangling
+
+
+def _without_point(ids: np.ndarray) -> np.ndarray:
+    """A column of whole numbers is often saved as 12.0, above all if it has gaps."""
+    if ids.dtype.kind != "U":
+        return ids
+    return as_ids(pd.Series(ids).str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True).to_numpy(dtype=str))
 
 
 def _refuse_splits(table: Table, ids: np.ndarray, below: np.ndarray) -> None:

@@ -95,7 +95,7 @@ KINEMATIC_WAVE = Declaration(
     states=(State(*STORAGE, domain=NON_NEGATIVE, water=1, output=True),),
     parameters=(ROUGHNESS, *CHANNEL),
     settings=SETTINGS,
-    budget=Budget(("lateral_inflow", "boundary_inflow", "imposed_discharge", "basin_unserved_withdrawal"), ("outflow",)),
+    budget=Budget((*(flow.name for flow in INPUTS), "basin_unserved_withdrawal"), ("outflow",)),
     steps=Steps(usual="1h"),
 )
 

@@ -30,8 +30,9 @@ def read_rows(path: Path, columns: int | None = None, *, whole: bool = False) ->
             continue
         words = _SEPARATOR.split(text)
         row = [_number(word) for word in words]
+        # An id with three decimals, such as 5.000, may have a mark between its thousands.
         for word, value in zip(words, row, strict=True):
-            if not math.isfinite(value) or (whole and (value % 1 or abs(value) > 2**53)):
+            if not math.isfinite(value) or (whole and (value % 1 or abs(value) > 2**53 or word[-4:-3] == ".")):
                 raise DataError(
                     f"{path}, line {line}: '{word[:40]}' is not a {'whole ' * whole}number. "
                     "RAPID's lists hold only numbers, with no header and no gaps."
@@ -61,7 +62,7 @@ def read_per_reach(path: Path, ids: np.ndarray) -> np.ndarray:
     if len(values) != len(ids):
         rest = f" None is left for {listing(ids[len(values) :])}." if len(values) < len(ids) else ""
         raise DataError(
-            f"{path} has {len(values)} values for {len(ids)} reaches.{rest} Give one for each row of the connectivity file."
+            f"{path} has {len(values)} values for {len(ids)} reaches.{rest} Give one for each reach of the domain."
         )
     return values
 

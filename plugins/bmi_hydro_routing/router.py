@@ -17,6 +17,7 @@ from .schedule import plan
 from .sweep import RESULTS, Sweep
 
 BOUNDARIES = {"boundary_inflow": "inlets", "imposed_discharge": "imposed_at"}
+MAX_SUBSTEPS = 10_000
 RAPID_FILES = ("connectivity", "k", "x", "coordinates")
 
 
@@ -49,7 +50,6 @@ class Router(Model):
             self.substeps = self._count_substeps()
         self.routing_step = self.clock.step / self.substeps
         self._sweeps: dict[tuple[int, int, int], Sweep] = {}
-        self._unserved = np.zeros(network.size, dtype=bool)
         places = {"outlet": self.topology.outlets, "inlet": self.inlets, "imposed": self.imposed}
         grids = {name: Grid(network.ids[rows]) if len(rows) else Grid(lumped=True) for name, rows in places.items()}
         return {"reach": network.grid, **grids}
@@ -90,7 +90,13 @@ class Router(Model):
             raise ConfigError(
                 f"The routing step, {format_duration(inner)}, must divide the step, {format_duration(step)}."
             )
+        if step // inner > MAX_SUBSTEPS:
+            raise ConfigError(f"A step can hold {MAX_SUBSTEPS:,} routing steps, not {step // inner:,}. Shorten `step`.")
         return step // inner
+
+    def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
+        self._unserved = np.zeros(self.network.size, dtype=bool)
+        super().reset(parameters, members)
 
     def default_parameters(self) -> dict[str, Any]:
         with located("network"):
@@ -155,15 +161,14 @@ class Router(Model):
                     repeat_lanes(inflows[kind], self.lanes) if kind in inflows else 0.0
                 )
                 lanes = self.lanes_of(reaches)
-                np.add.at(total, (slice(None), lanes), repeat_lanes(flows, len(lanes)))
+                np.add.at(total.T, lanes, repeat_lanes(flows, len(lanes)).T)
         return inflows
 
     def _sweep(self, steps: int) -> Sweep:
         lanes = self.kernel.lanes(self.lanes // self.longest_path)
-        width = lanes._numba_type_.width
-        worthwhile = min(self.lanes * steps * self.substeps // self.kernel.grain, self.lanes // (4 * width))
-        threads = thread_count() if worthwhile >= thread_count() else max(1, worthwhile)
-        key = self.members, width, threads
+        worthwhile = min(self.lanes * steps * self.substeps // self.kernel.grain, self.lanes // (4 * lanes.width))
+        threads = max(1, min(thread_count(), worthwhile))
+        key = self.members, lanes.width, threads
         if key not in self._sweeps:
             schedule = plan(self.topology, *key)
             # The last block of a run, or of a calibration, is often smaller; one more schedule serves it.
@@ -178,8 +183,10 @@ class Router(Model):
             np.add.at(by_basin.reshape(len(by_member), -1), (row, self.topology.basin[reach]), by_member[row, reach])
 
     def notes(self) -> list[str]:
-        dry = f"Withdrawals exceeded the water in {listing(self.network.ids[self._unserved], 5)}: see unserved_withdrawal."
-        return [*self.network.notes, *[dry] * bool(self._unserved.any())]
+        if not self._unserved.any():
+            return list(self.network.notes)
+        dry = listing(self.network.ids[self._unserved], 5)
+        return [*self.network.notes, f"Withdrawals exceeded the water in {dry}: see unserved_withdrawal."]
 
 
 def _needs_reaches(name: str) -> ConfigError:

@@ -79,7 +79,8 @@ class Sweep:
     def __init__(self, kernel: Kernel, lanes: Lanes, schedule: Schedule, rows_per_substep: int) -> None:
         self.kernel, self.lanes, self.schedule, self.rows_per_substep = kernel, lanes, schedule, rows_per_substep
         self.slots = len(schedule.lane_of_slot)
-        self._purpose: Any = None
+        self.work, self._derived = Bundle(), Bundle()
+        self._purpose: set[str] = set()
         self._sources: dict[int, np.ndarray] = {}
 
     def prepare(

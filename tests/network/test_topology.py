@@ -28,6 +28,7 @@ def test_sums_equal_a_walk_from_every_place(seed, size):
     [
         "id,downstream_id\n7,9\n8,9\n9,0\n",
         "id,downstream_id\n7,9.0\n8,9.0\n9,\n",
+        "id,downstream_id\n7.0,9\n8.0,9\n9.0,0\n",
         "COMID;NextDownID\n7;9\n8;9\n9;-1\n",
         "id,downstream_id\nTarn,Garonne\nLot,Garonne\nGaronne,\n",
         "id,downstream_id\n1,0\n2,0\n0,-1\n",
@@ -45,6 +46,7 @@ def test_ways_to_write_a_confluence(text, tmp_path):
     ("ids", "below", "message"),
     [
         ([1, 2, 3, 4], [2, 3, 4, 2], "cycle: 2 -> 3 -> 4 -> 2"),
+        (["1", "Total"], ["0", ""], "row 2: a row of totals"),
         ([1, 2], [2, 2], "cycle: 2 -> 2"),
         ([1, 1, 2], [2, 2, 0], "row 2: duplicate ids in 'id': 1"),
         ([1, 1, 2, 3], [2, 3, 0, 0], "splits at the duplicate ids 1; 1 drains to 2, 3"),

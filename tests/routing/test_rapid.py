@@ -163,6 +163,7 @@ def test_an_imposed_flow_enters_below_its_reach(run):
         ({"files": {"basin.csv": "10\n20\n30\n40\n60\n"}}, "lacks the ids 60"),
         ({"files": {"connect.csv": FILES["connect.csv"].replace("2,30,40", "2,30,10")}}, "where 10, 40 drain"),
         ({"files": {"connect.csv": FILES["connect.csv"].replace("50,0,", "50,10,")}}, "cycle: 50 -> 10 -> 30 -> 50"),
+        ({"files": {"basin.csv": "10.000\n"}}, "'10.000' is not a whole number"),
         ({"rivid": [50, 10, 20, 30, 41]}, "m3.nc lacks the ids 40"),
         ({"volumes": np.where(np.arange(20).reshape(4, 5) == 16, np.nan, 1)}, "record 4 of m3_riv has no value for 10"),
     ],

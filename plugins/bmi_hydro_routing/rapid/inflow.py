@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import cftime
 import netCDF4
 import numpy as np
 
@@ -60,7 +61,7 @@ class ReachFile:
         if name not in variables or " since " not in units or np.ma.is_masked(values := variables[name][:]):
             return None
         try:
-            zero, one = netCDF4.date2num(netCDF4.num2date([0, 1], units), EPOCH)
+            zero, one = cftime.date2num(cftime.num2date([0, 1], units), EPOCH)
         except ValueError as error:
             raise DataError(f"{self.path}: the unit of time, '{units}', cannot be read. Correct it.") from error
         return np.rint(zero + (one - zero) * np.asarray(values, dtype=float)).astype(np.int64)

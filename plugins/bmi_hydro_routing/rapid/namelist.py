@@ -12,7 +12,7 @@ Value = bool | float | str
 GROUP = re.compile(r"^[ \t]*[&$]\w+", re.MULTILINE)
 _TOKEN = re.compile(
     r"""(?P<skip>[\s,]+|![^\n]*)
-      | (?P<end>/|[&$]end\b|\$)
+      | (?P<end>/(?!\w)|[&$]end\b|\$)
       | (?P<key>[a-z]\w*)\s*=
       | (?P<text>'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*")
       | (?P<word>[^\s,!'"=]+?(?=[\s,!]|/\s|/\Z|\Z))
@@ -50,9 +50,10 @@ def parse_namelist(text: str, source: str) -> dict[str, Item]:
     """The items of the first group, by lower-case key. As in Fortran, the last of a repeated key holds."""
     if not (group := GROUP.search(text)):
         raise ConfigError(f"{source} is no namelist. Begin it with the line &NL_namelist.")
-    items, key = {}, None
+    items: dict[str, Item] = {}
+    key = None
     for kind, word, line in _tokens(text, group.end()):
-        if kind == "end" and not (key and word == "/" and re.match(r"[^=]*=\s*/\S", text.split("\n")[line - 1])):
+        if kind == "end":
             return items
         if kind == "key":
             key = word

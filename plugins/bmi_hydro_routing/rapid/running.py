@@ -112,7 +112,7 @@ class _Basin:
             lateral /= step
         if imposed := self.case.imposed:
             flows, inside = imposed.flows[np.arange(first, stop) // imposed.steps_per_record], self.receivers >= 0
-            np.add.at(lateral, (slice(None), self.receivers[inside]), flows[:, inside])
+            np.add.at(lateral.T, self.receivers[inside], flows.T[inside])
         discharge, outflow = np.empty_like(lateral), np.empty((stop - first, self.model.grids["outlet"].size))
         self.model.run(stop - first, {"lateral_inflow": lateral}, {"discharge": discharge, "outflow": outflow})
         self.entered += step * lateral.sum()
