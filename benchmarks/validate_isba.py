@@ -64,7 +64,9 @@ def scores(site: str, configuration: str) -> dict[str, float]:
     """Differences of water in % of precipitation, daily NSE of heat, and what the budgets leave over."""
     result = run_site(site, configuration)
     ours = result.to_dataframe().resample("1D").mean()
-    theirs = pd.read_csv(SHARED / "reference/isba" / site / f"{configuration}_daily.csv.gz", index_col=0, parse_dates=True)
+    theirs = pd.read_csv(
+        SHARED / "reference/isba" / site / f"{configuration}_daily.csv.gz", index_col=0, parse_dates=True
+    )
     fallen = theirs.Precip.sum()
     found = {name: 100 * (ours[name].sum() - theirs[other].sum()) / fallen for name, other in WATER.items()}
     found |= {name: nse(ours[name], theirs[other]) for name, other in HEAT.items()}
@@ -72,7 +74,10 @@ def scores(site: str, configuration: str) -> dict[str, float]:
         observed = pd.read_csv(SHARED / "data/sites" / site / "obs_daily.csv.gz", index_col=0, parse_dates=True)
         found["swe"] = nse(ours.swe, observed.SWE)
     unspent = result.net_radiation - result.latent_heat - result.sensible_heat - result.ground_heat
-    return found | {"water_left": result.attrs["budget_relative_residual"] * fallen, "heat_left": float(abs(unspent).max())}
+    return found | {
+        "water_left": result.attrs["budget_relative_residual"] * fallen,
+        "heat_left": float(abs(unspent).max()),
+    }
 
 
 def main() -> None:
@@ -82,7 +87,7 @@ def main() -> None:
     for site in SITES:
         for configuration, label in CONFIGURATIONS.items():
             found = scores(site, configuration)
-            cells = [f"{found[name]:+.2f}" for name in WATER] + [f"{found[name]:.4f}" for name in HEAT]
+            cells = [f"{found[name]:+z.2f}" for name in WATER] + [f"{found[name]:.4f}" for name in HEAT]
             print("|", " | ".join([site, label, *cells, f"{found['swe']:.3f}" if "swe" in found else ""]), "|")
             water, heat = max(water, found["water_left"]), max(heat, found["heat_left"])
     print(f"\nLargest residuals: {water:.0e} mm of water over a run, {heat:.0e} W m-2 of heat in a step.")

@@ -18,7 +18,7 @@ from bmi_hydro.model import (
 )
 
 LONGEST = "3h"
-PATCH, SNOW_LAYERS, SOIL_LAYERS = ("patch",), ("snow_layer", "patch"), ("soil_layer", "patch")
+PATCH, SNOW_LAYERS, SOIL_LAYERS = ("patch",), ("patch", "snow_layer"), ("patch", "soil_layer")
 PERCENT, HEIGHT, DEPTH = Domain(0, 100), Domain(0.5, 200), Domain(0.05, 12)
 IN_KELVIN, WATER, ICE = Domain(150, 400), Domain(0.001, 0.5), Domain(0, 0.5)
 

@@ -55,15 +55,15 @@ WORK_SIZE = 8 * COUNT
 @subroutine
 def load(state: Bundle, patch: int, tile: Tile, layers: Layers) -> None:
     for j in range(COUNT):
-        layers.temperature[j] = state.T[j, patch, tile]
-        layers.water[j], layers.ice[j] = state.w[j, patch, tile], state.wi[j, patch, tile]
+        layers.temperature[j] = state.T[patch, j, tile]
+        layers.water[j], layers.ice[j] = state.w[patch, j, tile], state.wi[patch, j, tile]
 
 
 @subroutine
 def save(state: Bundle, patch: int, tile: Tile, layers: Layers) -> None:
     for j in range(COUNT):
-        state.T[j, patch, tile] = layers.temperature[j]
-        state.w[j, patch, tile], state.wi[j, patch, tile] = layers.water[j], layers.ice[j]
+        state.T[patch, j, tile] = layers.temperature[j]
+        state.w[patch, j, tile], state.wi[patch, j, tile] = layers.water[j], layers.ice[j]
 
 
 @inlined

@@ -146,9 +146,13 @@ def _freezing(layers: Layers, ground: Ground, soil: Any, season: Season, h: floa
 
 
 @inlined
-def _drainage_driver(water: Real, capacity: Real, lowest: Real, wdrain: Real) -> tuple[Real, Real]:
-    """The excess that drains is `slope * new water + offset`. Below field capacity, only the subgrid part does."""
-    residual = wdrain * maximum(0.0, minimum(water, capacity) - lowest) / maximum(1e-6, capacity - lowest)
+def _drainage_driver(water: Real, capacity: Real, lowest: Real, wdrain: Real, emptying: Real) -> tuple[Real, Real]:
+    """The excess that drains is `slope * new water + offset`. Below field capacity, only the subgrid part does.
+
+    That part is explicit, so it is held to `emptying` times the water above `lowest`, which drains all of it.
+    """
+    rate = minimum(emptying, wdrain / maximum(1e-6, capacity - lowest))
+    residual = rate * maximum(0.0, minimum(water, capacity) - lowest)
     is_wet = water - capacity > residual
     return where(is_wet, 1.0, 0.0), where(is_wet, -capacity, residual)
 
@@ -159,12 +163,12 @@ def _percolate(layers: Layers, soil: Any, gained: Real, h: float) -> Real:
     w2, w3, ice, d2, below = layers.water[1], layers.water[2], layers.ice[1], soil.d2, soil.below_roots
     thawed = 1.0 - ice * soil.per_wsat
     capacity, lowest = soil.wfc * thawed, maximum(DRIEST, soil.drains_to * thawed)
-    slope2, offset2 = _drainage_driver(w2, capacity, lowest, soil.wdrain2)
-    slope3, offset3 = _drainage_driver(w3, soil.wfc, soil.drains_to, soil.wdrain3)
+    k2, k3 = h / TAU * soil.c32, h / TAU * soil.c33
+    slope2, offset2 = _drainage_driver(w2, capacity, lowest, soil.wdrain2, d2 / k2)
+    slope3, offset3 = _drainage_driver(w3, soil.wfc, soil.drains_to, soil.wdrain3, below / k3)
     cube2, cube3 = w2 * w2 * w2, w3 * w3 * w3
     interface = log((d2 * cube2 * cube2 + below * cube3 * cube3) / (d2 + below)) * (1.0 / 6.0)
     mixing = h / TAU * d2 * soil.c4ref * exp(soil.c4b * (interface - math.log(10.0) * ice * soil.per_room))
-    k2, k3 = h / TAU * soil.c32, h / TAU * soil.c33
 
     # The two fluxes as they are now, corrected for the changes that they cause.
     down, out = k2 * (slope2 * w2 + offset2) + mixing * (w2 - w3), k3 * (slope3 * w3 + offset3)

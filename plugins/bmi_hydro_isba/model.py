@@ -145,8 +145,9 @@ class Column(Model):
 
     def starting_water(self, name: str, ice: np.ndarray | float) -> np.ndarray:
         """Field capacity, unless the user gave a value, which must fit in the pores."""
-        wsat = self.by_patch("wsat")
-        water = self.state[name] if name in self.initial else self.by_patch("wfc") * (1 - ice / wsat)
+        given = self.state[name]
+        wsat, wfc = (self.by_patch(key)[:, None] if given.ndim == 3 else self.by_patch(key) for key in ("wsat", "wfc"))
+        water = given if name in self.initial else wfc * (1 - ice / wsat)
         if (water + ice > wsat + 1e-9).any() or (water <= 0).any():
             message = f"{name} and its ice do not fit in the soil, whose porosity is {wsat.min():.4g}. Lower them."
             raise ConfigError(message, key=("initial",))
@@ -202,5 +203,5 @@ class IsbaDif(Column):
         return {**super().initial_state(), "w": self.starting_water("w", self.state.wi)}
 
     def soil_water(self) -> np.ndarray:
-        is_wet = np.arange(COUNT)[:, None, None] < self.by_patch("wet_layers")
-        return (is_wet * THICKNESS[:, None, None] * (self.state.w + self.state.wi)).sum(axis=0)
+        is_wet = np.arange(COUNT)[:, None] < self.by_patch("wet_layers")[:, None]
+        return (is_wet * THICKNESS[:, None] * (self.state.w + self.state.wi)).sum(axis=1)

@@ -16,12 +16,12 @@ def columns_of(lanes: Lanes, tile: Tile, offset: int) -> Tile:
 @subroutine
 def load_pack(state: Bundle, patch: int, tile: Tile, pack: Pack) -> None:
     for j in range(LAYERS):
-        pack.mass[j], pack.thickness[j] = state.snow_mass[j, patch, tile], state.snow_thickness[j, patch, tile]
-        pack.enthalpy[j], pack.age[j] = state.snow_enthalpy[j, patch, tile], state.snow_age[j, patch, tile]
+        pack.mass[j], pack.thickness[j] = state.snow_mass[patch, j, tile], state.snow_thickness[patch, j, tile]
+        pack.enthalpy[j], pack.age[j] = state.snow_enthalpy[patch, j, tile], state.snow_age[patch, j, tile]
 
 
 @subroutine
 def save_pack(state: Bundle, patch: int, tile: Tile, pack: Pack) -> None:
     for j in range(LAYERS):
-        state.snow_mass[j, patch, tile], state.snow_thickness[j, patch, tile] = pack.mass[j], pack.thickness[j]
-        state.snow_enthalpy[j, patch, tile], state.snow_age[j, patch, tile] = pack.enthalpy[j], pack.age[j]
+        state.snow_mass[patch, j, tile], state.snow_thickness[patch, j, tile] = pack.mass[j], pack.thickness[j]
+        state.snow_enthalpy[patch, j, tile], state.snow_age[patch, j, tile] = pack.enthalpy[j], pack.age[j]

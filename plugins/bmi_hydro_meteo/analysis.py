@@ -38,7 +38,7 @@ def declare(name: str, variable: str, gradient: Setting, length_km: float) -> De
         citation="The method of bmi-hydro, after the outline of SAFRAN in Quintana Seguí et al. (2009), Hydrol. Earth "
         "Syst. Sci. 13, 163-181, section 2.1.",
         inputs=(
-            Input("observed", description="The stations' values", like=variable, on="station"),
+            Input("observed", description="The stations' values, with gaps", like=variable, on="station", gaps=True),
             Input("first_guess", quantity.unit, "A weather model's values; without them, the stations' mean",
                   timing=quantity.timing, optional=True),
         ),
