@@ -1,15 +1,13 @@
 """What all structures share as components: their kernels, queues, season and report."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bmi_hydro.clock import DAY, date_parts
-from bmi_hydro.errors import ConfigError, listing
+from bmi_hydro.errors import ConfigError, listing, suggest
 from bmi_hydro.model import Grid, Model
-from bmi_hydro.numerics import Kernel
 
 from .engine.calculus import evaluate
 from .engine.kernel import build_kernel
@@ -17,11 +15,8 @@ from .engine.queues import queue_tables
 from .engine.solvers import UNCONVERGED
 from .engine.system import System
 
-
-@cache
-def _kernel_of(model: type["Structure"], solver: str) -> Kernel:
-    parameters = [parameter.name for parameter in model.declaration.parameters]
-    return build_kernel(model.system, solver, parameters, ["tolerance", *model.constants])
+IMPLAUSIBLE = 1e6
+"""No catchment holds this many mm."""
 
 
 class Structure(Model):
@@ -40,7 +35,10 @@ class Structure(Model):
         Parameters have their defaults, `dt` is one day, and a store's `_old` value is its present one.
         """
         stores = [store.detail for store in cls.system.stores]
-        given = {"dt": 1.0, **cls.constants, **{p.name: p.default for p in cls.declaration.parameters}}
+        given: dict[str, Any] = {"dt": 1.0, **cls.constants, **{p.name: p.default for p in cls.declaration.parameters}}
+        known = [*given, *stores, *(f"{name}_old" for name in stores), "P", "Ep", "T", "t"]
+        for name in values.keys() - known:
+            raise ConfigError(f"The equations of {cls.declaration.name} have no '{name}'. {suggest(name, known)}")
         given |= {f"{name}_old": values[name] for name in stores if name in values} | values
         arrays = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
         for queue in cls.system.queues:
@@ -53,7 +51,8 @@ class Structure(Model):
         return {name: rate for name, rate in found.items() if name in cls.declaration.exchanged}
 
     def layout(self) -> dict[str, Grid]:
-        self.kernel = _kernel_of(type(self), self.settings.solver)
+        parameters = tuple(parameter.name for parameter in self.declaration.parameters)
+        self.kernel = build_kernel(self.system, self.settings.solver, parameters, ("tolerance", *self.constants))
         self._season = np.zeros(1)
         return super().layout()
 
@@ -97,8 +96,9 @@ class Structure(Model):
             notes.append(
                 f"{counts.sum():.0f} step(s){runs} did not converge to {UNCONVERGED:g} mm; the largest residual was "
                 f"{self.state.largest_residual.max():.2g} mm. Water is still conserved. The output "
-                "`unconverged_steps` shows when. The usual cause is an exponent or a capacity near zero."
+                "`unconverged_steps` shows when. Look for an exponent or a capacity near zero."
             )
-        if not all(np.isfinite(self.state[store.detail]).all() for store in self.system.stores):
-            notes.append("A store is no longer finite. Use an implicit solver, or a shorter step.")
+        if lost := [s.detail for s in self.system.stores if not (np.abs(self.state[s.detail]) < IMPLAUSIBLE).all()]:
+            cure = "Use another solver" if self.settings.solver == "explicit_euler" else "Check the parameters"
+            notes.append(f"{listing(lost)} ran away, beyond {IMPLAUSIBLE:,.0f} mm. {cure}.")
         return notes

@@ -96,12 +96,12 @@ class Rates:
             *(Output(name, "mm d-1", description) for name, (_, description) in self.fluxes.items()),
         )
 
-    def system(self, stores: Collection[str]) -> System:
+    def system(self, stores: Collection[str], positive: Sequence[str]) -> System:
         if set(stores) != set(self.changes):
             raise TypeError(f"Rates needs dS/dt for {', '.join(stores)}, but has it for {', '.join(self.changes)}.")
         reported = self.outflows | {name: flux for name, (flux, _) in self.fluxes.items()}
         changes = {name: self.changes[name] for name in stores}
-        return System(changes, {name: as_expression(flux) for name, flux in reported.items()})
+        return System(changes, {name: as_expression(flux) for name, flux in reported.items()}, positive)
 
 
 def structure(
@@ -112,6 +112,7 @@ def structure(
     stores: Mapping[str, str],
     parameters: Sequence[Parameter],
     deficits: Collection[str] = (),
+    stay_positive: Sequence[str] = (),
     settings: Sequence[Setting] = (),
     initial: Callable[[Any], Mapping[str, Any]] = lambda p: {},
 ) -> Callable[[Callable[[Parameters, Stores], Rates]], type[Structure]]:
@@ -124,6 +125,7 @@ def structure(
         stores: The name and description of each store, in the order in which the equations get them.
         parameters: They reach the equations as `p.name`.
         deficits: The stores that grow as the catchment dries.
+        stay_positive: Stores at whose zero the equations jump. Implicit solvers keep to the positive side.
         settings: Numbers that are not calibrated, also as `p.name`. A run reports any default that it relied on.
         initial: From the parameters to the stores that do not start at zero.
     """
@@ -132,10 +134,10 @@ def structure(
         numbers = [item.name for item in parameters] + [item.name for item in settings]
         if taken := RESERVED & {*numbers, *stores}:
             raise TypeError(f"{name} cannot have a parameter or store named {', '.join(sorted(taken))}. Rename it.")
-        if unknown := set(deficits) - set(stores):
-            raise TypeError(f"The deficit {', '.join(sorted(unknown))} is not among the stores of {name}.")
+        if unknown := {*deficits, *stay_positive} - set(stores):
+            raise TypeError(f"{', '.join(sorted(unknown))} is not among the stores of {name}.")
         rates = equations(Parameters(**{key: symbol(key) for key in numbers}), tuple(map(symbol, stores)))
-        system = rates.system(stores)
+        system = rates.system(stores, stay_positive)
         if any(argument.symbols - set(numbers) for queue in system.queues for argument in queue.arguments):
             raise TypeError(f"A unit hydrograph of {name} depends on more than parameters, so it has no fixed shape.")
         inputs = tuple(Input(key) for key, letter in FORCING.items() if letter in system.symbols)

@@ -20,7 +20,8 @@ ON_ARRAYS: dict[str, Callable[..., Any]] = {
 
 def evaluate(roots: Iterable[Expression], values: Mapping[str, Any]) -> list[np.ndarray]:
     """The roots in numpy, given the values of their symbols."""
-    roots, found = list(roots), {}
+    roots = list(roots)
+    found: dict[Expression, np.ndarray] = {}
     with np.errstate(all="ignore"):  # `where` computes the side that it drops, too
         for item in walk(roots):
             if item.args:
@@ -51,11 +52,11 @@ def _chain_rule(item: Expression, slopes: list[Expression]) -> Expression:
 
 
 def derivatives(roots: Iterable[Expression], direction: Mapping[Expression, Expression]) -> list[Expression]:
-    """How fast the roots change when each symbol in `direction` changes at the rate given there."""
+    """How fast the roots change when each part in `direction` changes at the rate given there."""
     roots, slopes = list(roots), dict(direction)
-    moving = {variable.detail for variable in direction}
     for item in walk(roots, direction):
-        slopes[item] = _chain_rule(item, [slopes[arg] for arg in item.args]) if item.symbols & moving else ZERO
+        inner = [slopes[arg] for arg in item.args]
+        slopes[item] = ZERO if all(slope is ZERO for slope in inner) else _chain_rule(item, inner)
     return [slopes[root] for root in roots]
 
 

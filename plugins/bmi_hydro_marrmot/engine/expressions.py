@@ -58,6 +58,7 @@ class Expression:
         )
 
 
+Vector: TypeAlias = list[Expression]
 _known: WeakValueDictionary[Any, Expression] = WeakValueDictionary()
 
 
@@ -135,6 +136,12 @@ def invariants(roots: Iterable[Expression], varying: frozenset[str]) -> list[Exp
     roots = list(roots)
     parts = [*roots, *(arg for item in walk(roots) if item.symbols & varying for arg in item.args)]
     return list(dict.fromkeys(part for part in parts if not part.symbols & varying))
+
+
+def numbers_in(items: Iterable[Expression]) -> Vector:
+    """The items that are computed, with each condition replaced by the numbers that it compares."""
+    parts = (numbers_in(item.args) if item.op in CONDITIONS else [item] for item in items if item.args)
+    return list(dict.fromkeys(number for part in parts for number in part))
 
 
 def substitute(roots: Iterable[Expression], replacements: Mapping[Expression, Expression]) -> list[Expression]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .expressions import Expression, Value, apply, as_expression, maximum, minimum, total, where
-from .loops import only_where, repeat
+from .loops import Pass, only_where, repeat
 
 SATURATED = 40.0
 """Beyond it the logistic function is within 5e-18 of 0 or 1."""
@@ -104,7 +104,7 @@ def _gamma_density(x: Expression, a: Expression, ln_gamma: Expression) -> Expres
 def _gamma_upper(x: Expression, a: Expression, ln_gamma: Expression) -> Expression:
     """One less the series of the lower function, four terms to a division. Its error is absolute."""
 
-    def add_terms(lower: Expression, term: Expression, n: Expression) -> tuple[Expression, list[Value]]:
+    def add_terms(lower: Expression, term: Expression, n: Expression) -> Pass:
         last_two = (n + 3) * (n + 4)
         scaled = term * (x / ((n + 1) * (n + 2) * last_two))
         lower, term = lower + scaled * (last_two * (n + 2 + x) + x * x * (n + 4 + x)), scaled * x**3

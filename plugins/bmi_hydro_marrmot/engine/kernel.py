@@ -1,7 +1,6 @@
 """The one kernel of all structures, put together for a system and a solver."""
 
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from bmi_hydro.clock import DAY
 from bmi_hydro.model import Block
 from bmi_hydro.numerics import Kernel, Lanes, kernel, scratch
 
-from .expressions import CONDITIONS, Expression, invariants, maximum, symbol, where
+from .expressions import Expression, invariants, maximum, numbers_in, symbol, where
 from .machine_code import evaluator, lanes_of, picker, reader, writer
 from .queues import SLIDE, close_queue, feed_queue, open_queue
 from .solvers import SOLVERS, UNCONVERGED
@@ -20,18 +19,11 @@ from .system import DT, System, at_start
 FORCING = {"precipitation": "P", "pet": "Ep", "temperature": "T"}
 NEGLIGIBLE = 1e-100
 """A store that decays below this many mm is empty. Otherwise it would reach subnormal numbers, which are slow."""
-WIDTH = int(os.environ.get("W", 16))
 
 
 @cache
 def _engine_source() -> list[bytes]:
     return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-
-
-def _numbers_in(items: Iterable[Expression]) -> list[Expression]:
-    """What is worth a slot. A slot cannot hold a condition, so it holds the numbers that are compared."""
-    parts = (_numbers_in(item.args) if item.op in CONDITIONS else [item] for item in items if item.args)
-    return list(dict.fromkeys(number for part in parts for number in part))
 
 
 class _Plan:
@@ -68,7 +60,7 @@ class _Plan:
 
         steady = {"dt", *parameters, *settings, *(queue.first_ordinate.detail for queue in system.queues)}
         varying = frozenset(item.detail for item in self.given) - steady
-        constants = _numbers_in(invariants(self.each_step.values(), varying))
+        constants = numbers_in(invariants(self.each_step.values(), varying))
         self.symbols = dict(self.given)
         self.once = dict(enumerate(constants, self._place(constants)))
 
@@ -83,6 +75,7 @@ class _Plan:
         return {name: slot for slot, name in enumerate(items, self._place(list(items.values())))}
 
 
+@cache
 def build_kernel(system: System, solver: str, parameters: Sequence[str], settings: Sequence[str]) -> Kernel:
     """`settings` name the arrays of `block.derived` that the equations and the solver use."""
     plan = _Plan(system, solver, parameters, settings)
@@ -123,6 +116,8 @@ def build_kernel(system: System, solver: str, parameters: Sequence[str], setting
                     close_queue(queues[q], rows, q, tile.start, block.steps % SLIDE)
 
     # The name keeps builds apart, on disk and in the linker: the cache cannot see into a graph.
-    name = f"{solver}_{system.fingerprint([parameters, settings, WIDTH, _engine_source()])}"
+    name = f"{solver}_{system.fingerprint([parameters, settings, _engine_source()])}"
     advance.__name__ = advance.__qualname__ = name
-    return kernel(width=WIDTH, grain=5_000)(advance)
+    # Lanes wait for each other's searches, which vary most where many stores are coupled.
+    width = 8 if solver == "adaptive" or max(map(len, system.solve_order())) > 2 else 16
+    return kernel(width=width, grain=5_000)(advance)

@@ -6,6 +6,8 @@ from itertools import count
 
 from .expressions import FALSE, TRUE, Expression, Value, as_expression, invariants, node, symbol
 
+Pass = tuple[Expression, Sequence[Value]]
+"""Whether to go on, and the new values."""
 _serial = count()
 
 
@@ -16,9 +18,7 @@ class Loop:
     again: Expression
 
 
-def repeat(
-    body: Callable[..., tuple[Expression, Sequence[Value]]], start: Sequence[Value], needed: Expression = TRUE
-) -> list[Expression]:
+def repeat(body: Callable[..., Pass], start: Sequence[Value], needed: Expression = TRUE) -> list[Expression]:
     """The last values of `again, values = body(*values)`, run where `needed` and then for as long as `again`."""
     variables = [symbol(f"loop {next(_serial)}") for _ in start]
     again, values = body(*variables)

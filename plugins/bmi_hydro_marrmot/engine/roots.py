@@ -1,101 +1,32 @@
-"""Deterministic searches for the roots of residuals in mm, written as graphs."""
+"""Deterministic solution of the stores of one group, written as a graph."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import inf
 
+from .bracketing import TOLERANCE, Trial, is_settled, search, share_before_gates
 from .calculus import derivatives, is_affine, jacobian
-from .expressions import (
-    FALSE,
-    ONE,
-    TRUE,
-    ZERO,
-    Expression,
-    Value,
-    apply,
-    maximum,
-    minimum,
-    substitute,
-    total,
-    walk,
-    where,
-)
-from .loops import repeat
+from .expressions import FALSE, ONE, TRUE, ZERO, Expression, Vector, substitute, total, walk, where
+from .loops import Pass, repeat
 
-TOLERANCE = 1e-11
-"""The residual that a search aims at."""
-GOOD_ENOUGH = 1e-9
-"""The residual that is not worth another method."""
-TRUSTED_PASSES = 10
-BRACKET_PASSES = 140
-NEWTON_PASSES = 24
+GOOD_ENOUGH = 1e-10
+"""The residual in mm that is not worth another method."""
+NEWTON_PASSES = 20
 ROUNDS = 4
-
-Vector = list[Expression]
-Pass = tuple[Expression, Sequence[Value]]
-
-
-def _settled(residual: Expression, x: Expression, passes: Expression) -> Expression:
-    """At first a nearly empty store is solved to its own scale, lest the residual change its sign."""
-    tolerance = TOLERANCE + 1e-15 * abs(x)
-    return abs(residual) <= where(passes < TRUSTED_PASSES, minimum(tolerance, 1e-4 * abs(x) + 1e-30), tolerance)
+DEEPEST_NESTING = 3
+"""Each level multiplies the work."""
 
 
-def _share_before_gates(residuals: Vector, step: dict[Expression, Expression]) -> Expression:
-    """The share of a step that ends in the middle of the first smoothed threshold that it would leap.
-
-    A threshold is flat on both sides, so Newton's method would otherwise jump to and fro across it.
-    """
-    moving = {x.detail for x in step}
-    gates = [item.args[0] for item in walk(residuals) if item.op == "logistic" and item.symbols & moving]
-    share = ONE
-    for z, change in zip(gates, derivatives(gates, step), strict=True):
-        share = where((abs(z) > 2.5) & (z * (z + share * change) < 0), -z / change, share)
-    return share
-
-
-def _bracketed(
-    evaluate: Callable[[Vector], tuple[Expression, Expression, Vector]], start: Vector, needed: Expression = TRUE
-) -> Vector:
-    """Newton's method on the last of `start`, inside a bracket that it builds on its way, or else bisection.
-
-    `evaluate(point)` gives the residual, its slope, and the point with any other coordinates updated.
-    The search sets out against the residual's sign, so it meets the nearest root on that side.
-    """
-    size = len(start)
-
-    def improve(low: Expression, high: Expression, least: Expression, passes: Expression, *rest: Expression) -> Pass:
-        flattest, x, best = rest[0], rest[size], rest[size + 1 :]
-        residual, slope, point = evaluate(list(rest[1 : size + 1]))
-        low, high = where(residual < 0, x, low), where(residual < 0, high, x)
-        closed = high - low < inf
-        step = -residual / where(closed, slope, maximum(slope, flattest))
-        newton = x + (step * _share_before_gates([residual], {x: step}) if size == 1 else step)
-        halve = (passes > TRUSTED_PASSES) & _is_odd(passes)
-        inside = (low < newton) & (newton < high)
-        trial = where(closed & (halve | ~inside), 0.5 * (low + high), newton)
-        again = ~_settled(residual, x, passes) & (newton != x) & (low < trial) & (trial < high)
-        better = abs(residual) < least
-        best_now = [where(better, new, old) for new, old in zip(point, best, strict=True)]
-        progress = [low, high, where(better, abs(residual), least), passes + 1, 0.5 * flattest]
-        return again & (passes < BRACKET_PASSES), [*progress, *point[:-1], trial, *best_now]
-
-    return repeat(improve, [-inf, inf, inf, 0, 0.5, *start, *start], needed)[-size:]
-
-
-def _is_odd(count: Expression) -> Expression:
-    return apply("floor", 0.5 * count) != 0.5 * count
-
-
-def _single_root(residual: Expression, unknown: Expression, start: Expression) -> Expression:
+def single_root(residual: Expression, unknown: Expression, start: Expression, wanted: Vector) -> Vector:
+    """The root, then the values of `wanted` there."""
     if is_affine(residual, unknown):
         at_zero, slope = substitute([residual, *derivatives([residual], {unknown: ONE})], {unknown: ZERO})
-        return at_zero * (-1 / slope)
+        return substitute([unknown, *wanted], {unknown: at_zero * (-1 / slope)})
 
-    def evaluate(point: Vector) -> tuple[Expression, Expression, Vector]:
-        value = substitute([residual], {unknown: point[0]})[0]
-        return value, derivatives([value], {point[0]: ONE})[0], point
+    def evaluate(x: Expression, _: Vector) -> Trial:
+        value, *values = substitute([residual, *wanted], {unknown: x})
+        return Trial(value, derivatives([value], {x: ONE})[0], values)
 
-    return _bracketed(evaluate, [start])[0]
+    return search(evaluate, start, [ZERO] * len(wanted))
 
 
 def _eliminate(rows: list[Vector]) -> list[Vector]:
@@ -117,86 +48,106 @@ def _newton_step(residuals: Vector, point: Vector) -> Vector:
     return step
 
 
-class _Block:
+def _either(condition: Expression, these: Sequence[Expression], those: Sequence[Expression]) -> Vector:
+    return [where(condition, a, b) for a, b in zip(these, those, strict=True)]
+
+
+class Coupled:
     """Stores that must be solved together."""
 
-    def __init__(self, residuals: Vector, unknowns: Vector) -> None:
-        self.residuals, self.unknowns, self.size = residuals, unknowns, len(unknowns)
+    def __init__(self, residuals: Vector, unknowns: Vector, wanted: Vector) -> None:
+        self.residuals, self.unknowns, self.wanted, self.size = residuals, unknowns, wanted, len(unknowns)
 
-    def at(self, point: Sequence[Expression]) -> Vector:
-        return substitute(self.residuals, dict(zip(self.unknowns, point, strict=True)))
+    def root(self, start: Vector) -> Vector:
+        """The root, or else the best point found, then the values of `wanted` there."""
+        n = self.size
+        norm, *point = self._newton(start) if n <= DEEPEST_NESTING else self._newton_and_sweeps(start)
+        best = [norm, *point, *self._at(point, self.wanted)]
+        for order in self._nestings():
 
-    def newton(self, start: Vector) -> Vector:
+            def last_resort(*old: Expression, order: list[int] = order) -> Pass:
+                values = self._nested(order, list(old[:n]))
+                norm = total(map(abs, values[n : 2 * n]))
+                return FALSE, [*old[:n], *_either(norm < old[n], [norm, *values[:n], *values[2 * n :]], old[n:])]
+
+            best = repeat(last_resort, [*start, *best], best[0] > GOOD_ENOUGH)[n:]
+        return best[1:]
+
+    def _nestings(self) -> list[list[int]]:
+        """Orders of the stores, from the innermost search outwards.
+
+        A root that no float resolves is found only by the innermost search, and powers make such roots.
+        """
+        if self.size > DEEPEST_NESTING:
+            return []
+        if self.size == 2:
+            return [[0, 1], [1, 0]]
+        powers = [item for item in walk(self.residuals) if item.op == "power"]
+        counts = [sum(x.detail in power.symbols for power in powers) for x in self.unknowns]
+        order = sorted(range(self.size), key=lambda i: -counts[i])
+        return [order, order[::-1]] if all(counts) else [order]
+
+    def _at(self, point: Sequence[Expression], items: Vector) -> Vector:
+        return substitute(items, dict(zip(self.unknowns, point, strict=True)))
+
+    def _newton(self, start: Vector) -> Vector:
         """The size of the residuals after damped Newton steps, then the point."""
         n = self.size
 
         def improve(passes: Expression, cut: Expression, norm: Expression, *rest: Expression) -> Pass:
             base, trial = rest[:n], list(rest[n:])
-            residuals = self.at(trial)
+            residuals = self._at(trial, self.residuals)
             found, settled = total(map(abs, residuals)), TRUE
             for residual, x in zip(residuals, trial, strict=True):
-                settled = settled & _settled(residual, x, passes)
+                settled = settled & is_settled(residual, x, passes)
             # In the middle of a threshold the residual may well be larger than before it.
             accept = settled | (found < where(cut < 1, inf, norm))
             step = _newton_step(residuals, trial)
-            share = _share_before_gates(residuals, dict(zip(trial, step, strict=True)))
+            share = share_before_gates(residuals, dict(zip(trial, step, strict=True)))
             ahead = [where(accept, x + share * d, 0.5 * (x + b)) for x, d, b in zip(trial, step, base, strict=True)]
-            kept = [where(accept, new, old) for new, old in zip([found, *trial], [norm, *base], strict=True)]
-            again = ~settled & (passes < NEWTON_PASSES) & (accept | (norm > 10 * TOLERANCE))
-            return again, [passes + 1, where(accept, share, 1), *kept, *ahead]
+            again = ~settled & (passes < NEWTON_PASSES) & (accept | (norm > TOLERANCE))
+            return again, [
+                passes + 1,
+                where(accept, share, 1),
+                *_either(accept, [found, *trial], [norm, *base]),
+                *ahead,
+            ]
 
         return repeat(improve, [0, 1, inf, *start, *start])[2 : 3 + n]
 
-    def sweep(self, start: Vector, needed: Expression) -> Vector:
+    def _sweep(self, *values: Expression) -> Pass:
         """Each store in turn, with the others held."""
+        point = list(values)
+        for i, unknown in enumerate(self.unknowns):
+            held = {x: value for x, value in zip(self.unknowns, point, strict=True) if x is not unknown}
+            point[i] = single_root(substitute([self.residuals[i]], held)[0], unknown, point[i], [])[0]
+        return FALSE, point
 
-        def once(*values: Expression) -> Pass:
-            point = list(values)
-            for i, unknown in enumerate(self.unknowns):
-                held = {x: value for x, value in zip(self.unknowns, point, strict=True) if x is not unknown}
-                point[i] = _single_root(substitute([self.residuals[i]], held)[0], unknown, point[i])
-            return FALSE, point
-
-        return repeat(once, start, needed)
-
-    def nested(self, start: Vector, held: Vector, needed: Expression = TRUE) -> Vector:
-        """A bracketed search for the last store, which solves for all before it at each of its trials."""
-        k = len(start)
-
-        def evaluate(point: Vector) -> tuple[Expression, Expression, Vector]:
-            if k > 1:
-                point = [*self.nested(point[:-1], [point[-1], *held]), point[-1]]
-            slope = _eliminate(jacobian(self.residuals[:k], self.unknowns[:k]))[-1][-1]
-            place = dict(zip(self.unknowns, [*point, *held], strict=True))
-            residual, slope = substitute([self.residuals[k - 1], slope], place)
-            return residual, slope, point
-
-        return _bracketed(evaluate, start, needed)
-
-    def root(self, start: Vector) -> Vector:
+    def _newton_and_sweeps(self, start: Vector) -> Vector:
         n = self.size
 
         def attempt(rounds: Expression, *rest: Expression) -> Pass:
-            best, point = rest[: n + 1], list(rest[n + 1 :])
-            norm, *point = self.newton(self.sweep(point, rounds > 0))
-            kept = [where(norm < best[0], new, old) for new, old in zip([norm, *point], best, strict=True)]
-            onward = [where(rounds > 0, new, old) for new, old in zip(point, start, strict=True)]
-            return (kept[0] > GOOD_ENOUGH) & (rounds < ROUNDS), [rounds + 1, *kept, *onward]
+            best, point = rest[: n + 1], rest[n + 1 :]
+            norm, *reached = self._newton(repeat(self._sweep, point, rounds > 0))
+            kept = _either(norm < best[0], [norm, *reached], best)
+            again = (kept[0] > GOOD_ENOUGH) & (rounds < ROUNDS)
+            return again, [rounds + 1, *kept, *_either(rounds > 0, reached, start)]
 
-        norm, *best = repeat(attempt, [0, inf, *start, *start])[1 : n + 2]
-        if n > 3:  # each level of nesting multiplies the work
-            return best
+        return repeat(attempt, [0, inf, *start, *start])[1 : n + 2]
 
-        def last_resort(*values: Expression) -> Pass:
-            point = self.nested(list(values[n:]), [])
-            better = total(map(abs, self.at(point))) < norm
-            return FALSE, [*(where(better, new, old) for new, old in zip(point, values[:n], strict=True)), *point]
+    def _nested(self, order: list[int], point: Vector) -> Vector:
+        """A bracketed search for the last store in `order`, which solves for the others at each of its trials.
 
-        return repeat(last_resort, [*best, *start], norm > GOOD_ENOUGH)[:n]
+        It gives the whole point, its residuals and the values of `wanted`.
+        """
+        *inner, own = order
+        items = [*self.unknowns, *self.residuals, *self.wanted]
+        slopes = jacobian([self.residuals[i] for i in order], [self.unknowns[i] for i in order])
 
+        def evaluate(x: Expression, before: Vector) -> Trial:
+            trial = [x if i == own else before[i] if i in inner else held for i, held in enumerate(point)]
+            values = self._nested(inner, trial) if inner else self._at(trial, items)
+            slope = self._at(values[: self.size], [_eliminate(slopes)[-1][-1]])[0]
+            return Trial(values[self.size + own], slope, values)
 
-def find_root(residuals: Vector, unknowns: Vector, start: Vector) -> Vector:
-    """Where the residuals vanish, or else the best point found."""
-    if len(unknowns) == 1:
-        return [_single_root(residuals[0], unknowns[0], start[0])]
-    return _Block(residuals, unknowns).root(start)
+        return search(evaluate, point[own], [*point, *[ZERO] * (len(items) - self.size)], inner)[1:]

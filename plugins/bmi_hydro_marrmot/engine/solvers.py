@@ -4,14 +4,29 @@ from collections.abc import Callable
 from math import sqrt
 from typing import NamedTuple
 
-from .expressions import ZERO, Expression, apply, maximum, minimum, substitute, symbol, where
-from .loops import repeat
-from .roots import Pass, Vector, find_root
+from .expressions import (
+    ZERO,
+    Expression,
+    Value,
+    Vector,
+    apply,
+    invariants,
+    maximum,
+    minimum,
+    numbers_in,
+    substitute,
+    symbol,
+    walk,
+    where,
+)
+from .loops import Pass, repeat
+from .roots import Coupled, single_root
 from .system import DT, System, at_start
 
 UNCONVERGED = 1e-7
 """The residual in mm above which a step counts as unconverged."""
 TOLERANCE = symbol("tolerance")
+JUST_POSITIVE = 1e-90
 GAMMA = 1 - sqrt(0.5)
 SHORTEST_SHARE = 2.0**-12
 
@@ -24,29 +39,39 @@ class Step(NamedTuple):
     """How far the equations of the step are from being met, in mm."""
 
 
-def _rates_at(system: System, point: Vector) -> tuple[Vector, Vector]:
-    values = substitute(system.roots, dict(zip(system.stores, point, strict=True)))
-    return values[: len(point)], values[len(point) :]
+def _handed_on(roots: Vector, own: set[str], later: set[str]) -> Vector:
+    """The largest parts of the equations that are known once a group of stores is, and not before."""
+    return [item for item in numbers_in(invariants(roots, frozenset(later))) if item.symbols & own]
 
 
-def _implicit(system: System, base: Vector, span: Expression) -> Step:
+def _implicit(system: System, base: Vector, span: Expression, slack: Value) -> Step:
     """The rates at the x that solves x = base + span f(x)."""
-    residuals = [x - old - span * change for x, old, change in zip(system.stores, base, system.changes, strict=True)]
+    n = len(base)
+    positive = {x: where(at_start(x) > -slack, maximum(x, JUST_POSITIVE), x) for x in system.positive}
+    rates = substitute(system.roots, positive)
+    residuals = [x - old - span * change for x, old, change in zip(system.stores, base, rates[:n], strict=True)]
     solved: dict[Expression, Expression] = {}
     for group in system.solve_order():
-        unknowns = [system.stores[i] for i in group]
-        root = find_root(substitute([residuals[i] for i in group], solved), unknowns, [base[i] for i in group])
-        solved.update(zip(unknowns, root, strict=True))
-    changes, fluxes = _rates_at(system, [solved[store] for store in system.stores])
-    return Step(changes, fluxes, maximum(*map(abs, substitute(residuals, solved))))
+        unknowns, start = [system.stores[i] for i in group], [base[i] for i in group]
+        own, equations = {x.detail for x in unknowns}, [residuals[i] for i in group]
+        if len(group) == 1:
+            wanted = [item for item in walk(equations) if item.op == "power" and item.symbols & own]
+            found = single_root(substitute(equations, solved)[0], unknowns[0], start[0], substitute(wanted, solved))
+        else:
+            wanted = _handed_on(rates, own, {x.detail for x in system.stores if x not in solved} - own)
+            found = Coupled(substitute(equations, solved), unknowns, substitute(wanted, solved)).root(start)
+        solved.update(zip([*unknowns, *wanted], found, strict=True))
+    values = substitute(rates, solved)
+    return Step(values[:n], values[n:], maximum(*map(abs, substitute(residuals, solved))))
 
 
 def implicit_euler(system: System) -> Step:
-    return _implicit(system, [at_start(store) for store in system.stores], DT)
+    return _implicit(system, [at_start(store) for store in system.stores], DT, UNCONVERGED)
 
 
 def explicit_euler(system: System) -> Step:
-    return Step(*_rates_at(system, [at_start(store) for store in system.stores]), ZERO)
+    values = substitute(system.roots, {store: at_start(store) for store in system.stores})
+    return Step(values[: len(system.stores)], values[len(system.stores) :], ZERO)
 
 
 def _two_stages(system: System, start: Vector, span: Expression) -> tuple[Expression, Expression, Vector]:
@@ -55,7 +80,7 @@ def _two_stages(system: System, start: Vector, span: Expression) -> tuple[Expres
 
     def stage(number: Expression, _: Expression, residual: Expression, *means: Expression) -> Pass:
         base = [old + span * mean for old, mean in zip(start, means[:n], strict=True)]
-        step = _implicit(system, base, GAMMA * span)
+        step = _implicit(system, base, GAMMA * span, 100 * TOLERANCE)
         rates, weight = [*step.changes, *step.fluxes], where(number == 0, 1 - GAMMA, GAMMA)
         # The first stage's rates alone make a first-order step; the difference estimates the error.
         gaps = [abs(rate - mean * (1 / (1 - GAMMA))) for rate, mean in zip(step.changes, means[:n], strict=True)]

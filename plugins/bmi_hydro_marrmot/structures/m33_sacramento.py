@@ -29,6 +29,7 @@ from ..structure import FRACTION, INNER_FRACTION, POSITIVE, Parameters, Rates, S
         parameter("klzp", "d-1", "Primary baseflow rate", (0, 1), 0.03),
         parameter("klzs", "d-1", "Supplemental baseflow rate", (0, 1), 0.03),
     ],
+    stay_positive=["S2"],
 )
 def sacramento(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

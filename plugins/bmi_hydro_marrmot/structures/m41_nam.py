@@ -1,6 +1,6 @@
 """MARRMoT's structure 41."""
 
-from ..fluxes import Ep, P, T, above, below, cold, degree_day, limited, minimum, spill
+from ..fluxes import Ep, P, T, above, below, cold, degree_day, limited, minimum, spill, where
 from ..structure import (
     FRACTION,
     INNER_FRACTION,
@@ -12,6 +12,9 @@ from ..structure import (
     parameter,
     structure,
 )
+
+RUNAWAY = 1e4
+"""Backward interflow fills S2 in proportion to S2. Beyond this many mm it grows no further, lest it overflow."""
 
 
 @structure(
@@ -52,7 +55,8 @@ def nam(p: Parameters, stores: Stores) -> Rates:
     el = limited(Ep * w * below(S2, 0.01), S3)
     pn = spill(liquid, S2, umax)
     qo = p.cof * pn * (minimum(1, w) - p.cl2) / (1 - p.cl2) * above(w, p.cl2)
-    qi = p.cif * S2 * (minimum(1, w) - p.cl1) / (1 - p.cl1) * above(w, p.cl1)
+    upper = where(w < p.cl1, minimum(S2, RUNAWAY), S2)
+    qi = p.cif * upper * (minimum(1, w) - p.cl1) / (1 - p.cl1) * above(w, p.cl1)
     return Rates(
         S1=snow - melt,
         S2=liquid - eu - qi - pn,
