@@ -12,6 +12,7 @@ TOLERANCE = 1e-11
 """The residual that a search aims at, and the width at which a bracket is closed."""
 TRUSTED_PASSES = 10
 MOST_PASSES = 120
+REACH = 1e30
 SAME_BRANCH = 1e-5
 """Inner solutions further apart than this are different roots, with no solution between them."""
 
@@ -87,7 +88,10 @@ def search(
         onward = repeat(
             lambda _, low, high: (FALSE, [_between(low, high, start), low, high]), [newton, low, high], again & halve
         )[0]
-        return again, [passes + 1, 0.5 * flattest, onward, *below, *above, *here]
+        # With no root in reach, one last trial at the start makes the step an explicit one.
+        lost = ~bracketed & ~(abs(onward - start) < REACH)
+        passes, onward = where(lost, MOST_PASSES, passes + 1), where(lost, start, onward)
+        return again, [passes, 0.5 * flattest, onward, *below, *above, *here]
 
     ends = repeat(improve, [0, 0.5, start, -inf, 0, *values, inf, 0, *values, start, 0, *values])[3:]
     below, above, last = ends[:n], ends[n : 2 * n], ends[2 * n :]
