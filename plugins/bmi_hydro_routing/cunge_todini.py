@@ -9,7 +9,7 @@ from bmi_hydro.numerics import Lanes, Real, fma, inlined, kernel, maximum, minim
 
 from .declaration import MUSKINGUM_CUNGE_TODINI
 from .router import Router
-from .sweep import from_upstream, record_outflow, wires
+from .sweep import from_upstream, hand_down, record_outflow, wires
 
 LEAST_REFERENCE = 1e-6
 """The least discharge, in m3 s-1, at which the coefficients are evaluated. It adds no water."""
@@ -45,11 +45,12 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     state, out, dt, substeps = work.state, work.out, work.derived.dt, work.derived.substeps
     per_dt = 1.0 / dt
     for slots in lanes:
-        tile, own, tributaries = wires(lanes, slots, work.wiring)
+        tile, page, tributaries = wires(lanes, slots, work.wiring)
         channel, storage = work.derived[tile], state.storage[tile]
         outflow, boundary = state.instantaneous_discharge[tile], state.last_boundary_inflow[tile]
         inflow = from_upstream(work, 0, tributaries, tile) + boundary
-        work.series[0, own], row = outflow, 0
+        row = 0
+        hand_down(work, row, page, outflow)
         for t in range(first, stop):
             arriving = work.forcing.boundary[t, tile] if work.forcing.boundary.size else 0.0
             lateral = work.forcing.lateral[t, tile] + minimum(arriving, 0.0)
@@ -70,7 +71,8 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                     where(empties, minimum(closing, mean), closing),
                     where(empties, 0.0, water - dt * mean),
                 )
-                work.series[row + 1, own], work.series[row + 2, own] = mean, outflow
+                hand_down(work, row + 1, page, mean)
+                hand_down(work, row + 2, page, outflow)
                 row, total, unserved = row + 2, total + mean, unserved + (water - asked)
             out.discharge[t, tile] = total / substeps
             record_outflow(work, t, tile, total / substeps)

@@ -10,7 +10,7 @@ from bmi_hydro.numerics import Lanes, Real, any_lane, exp, fma, inlined, kernel,
 
 from .declaration import J2000_REACH
 from .router import Router
-from .sweep import from_upstream, record_outflow, wires
+from .sweep import from_upstream, hand_down, record_outflow, wires
 
 VELOCITY_TOLERANCE = 0.001
 """J2000 stops iterating at this change, in m s-1. Converging further would change its results."""
@@ -38,7 +38,7 @@ def release(water: Real, start: Real, dt: float, channel: Any) -> tuple[Real, Re
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     out, dt, substeps = work.out, work.derived.dt, work.derived.substeps
     for slots in lanes:
-        tile, own, tributaries = wires(lanes, slots, work.wiring)
+        tile, page, tributaries = wires(lanes, slots, work.wiring)
         channel, storage, row = work.derived[tile], work.state.storage[tile], 0
         for t in range(first, stop):
             lateral = work.forcing.lateral[t, tile]
@@ -48,7 +48,7 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 water = maximum(asked, 0.0)
                 released, velocity = release(water, spread(tile, 1.0), dt, channel)
                 storage, outflow = water - released, released / dt
-                work.series[row, own] = outflow
+                hand_down(work, row, page, outflow)
                 row, total, unserved = row + 1, total + outflow, unserved + (water - asked)
             out.discharge[t, tile] = total / substeps
             record_outflow(work, t, tile, total / substeps)

@@ -7,7 +7,7 @@ from bmi_hydro.numerics import Lanes, Real, any_lane, clip, expm1, fma, inlined,
 
 from .declaration import KINEMATIC_WAVE
 from .router import Router
-from .sweep import from_upstream, record_outflow, wires
+from .sweep import from_upstream, hand_down, record_outflow, wires
 
 FASTEST_FOR_RUNGE_KUTTA = 0.9
 """The share of a reach that water may cross in a step. The wave is up to 5/3 as fast, so the
@@ -44,7 +44,7 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     out, dt, substeps = work.out, work.derived.dt, work.derived.substeps
     per_dt = 1.0 / dt
     for slots in lanes:
-        tile, own, tributaries = wires(lanes, slots, work.wiring)
+        tile, page, tributaries = wires(lanes, slots, work.wiring)
         channel, storage, row = work.derived[tile], work.state.storage[tile], 0
         dt_per_length = dt * channel.per_length
         area = storage * channel.per_length
@@ -66,7 +66,7 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 storage = maximum(fma(dt, inflow - outflow, storage), 0.0)
                 area = storage * channel.per_length
                 velocity = velocity_of_area(area, channel)
-                work.series[row, own] = outflow
+                hand_down(work, row, page, outflow)
                 row, total, unserved = row + 1, total + outflow, unserved + (inflow - asked)
             out.discharge[t, tile] = total / substeps
             record_outflow(work, t, tile, total / substeps)

@@ -10,7 +10,7 @@ from bmi_hydro.numerics import Lanes, fma, kernel, where
 
 from .declaration import MUSKINGUM
 from .router import Router
-from .sweep import from_upstream, record_outflow, wires
+from .sweep import from_upstream, hand_down, record_outflow, wires
 
 NEGLIGIBLE = 1e-200
 """A recession ends here, before it reaches subnormal numbers, which are slow."""
@@ -20,10 +20,11 @@ NEGLIGIBLE = 1e-200
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     d, out, per_substep = work.derived, work.out, 1.0 / work.derived.substeps
     for slots in lanes:
-        tile, own, tributaries = wires(lanes, slots, work.wiring)
+        tile, page, tributaries = wires(lanes, slots, work.wiring)
         c1, c2, c3 = d.c1[tile], d.c2[tile], d.c3[tile]
         outflow, inflow = work.state.instantaneous_discharge[tile], from_upstream(work, 0, tributaries, tile)
-        work.series[0, own], row = outflow, 0
+        row = 0
+        hand_down(work, row, page, outflow)
         for t in range(first, stop):
             lateral = (c1 + c2) * work.forcing.lateral[t, tile]
             opening, total = outflow, 0.0
@@ -33,7 +34,7 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                 earlier, inflow = inflow, from_upstream(work, row, tributaries, tile)
                 outflow = fma(c3, outflow, fma(c1, inflow, fma(c2, earlier, lateral)))
                 outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
-                work.series[row, own] = outflow
+                hand_down(work, row, page, outflow)
             out.discharge[t, tile] = total * per_substep
             record_outflow(work, t, tile, fma(0.5, outflow - opening, total) * per_substep)
             out.instantaneous_discharge[t, tile], out.unserved_withdrawal[t, tile] = outflow, 0.0

@@ -1,7 +1,7 @@
 """The order in which a network is swept: tiles of reaches that do not depend on each other.
 
-Each tile goes through many routing steps at once, and leaves its outflows in columns of a small
-array of series. The tiles below gather them from there, and the columns are then used again.
+Each tile goes through many routing steps at once, and leaves its outflows on a page of the series, a row
+for each step. The tiles below gather them from there, and the page is then used again.
 Tributaries are always added in the order of their ids, so no result depends on the schedule.
 """
 
@@ -27,10 +27,20 @@ class Schedule:
     """Ranges of slots that can be swept side by side."""
     trunk: tuple[int, int]
     """The slots that have to wait for the branches."""
-    columns: int
-    wiring: Bundle
-    """Tile i writes from `column[i]` on. It reads the columns `source[first[i]:first[i + 1]]`, one
-    tile's width of them for each tributary. Column 0 is always zero."""
+    page: np.ndarray
+    """The page that each tile writes. Page 0 is always zero."""
+    reused_pages: int
+    """How many do not wait for the trunk."""
+    first: np.ndarray
+    source: np.ndarray
+    """Tile i reads `source[first[i]:first[i + 1]]`: for each tributary of each lane, page * width + lane."""
+    has_outlet: np.ndarray
+
+    def wiring(self, width: int, page_size: int) -> Bundle:
+        """For the kernel, with pages as offsets into the series."""
+        page, lane = np.divmod(self.source, width)
+        source = (page * page_size + lane).astype(np.uint32)
+        return Bundle(page=self.page * page_size, first=self.first, source=source, has_outlet=self.has_outlet)
 
 
 def plan(topology: Topology, members: int, width: int, threads: int) -> Schedule:
@@ -40,22 +50,32 @@ def plan(topology: Topology, members: int, width: int, threads: int) -> Schedule
     below = np.tile(topology.downstream, members)
     downstream = np.where(below < 0, -1, below + offsets)
     upstream = topology.accumulate(1.0).astype(np.int64)
-    distance = topology.sum_to_outlet(1.0).astype(np.int64)
+    distance = np.tile(topology.sum_to_outlet(1.0).astype(np.int64), members)
     position = np.tile(_depth_first(topology.downstream, np.argsort(-upstream), upstream), members) + offsets
     neighbourhood = position * -(-lanes // NEIGHBOURHOOD) // lanes
-    job = _share_out(downstream, np.tile(topology.order, members) + offsets, np.tile(upstream, members), threads)
+    order, upstream = np.tile(topology.order, members) + offsets, np.tile(upstream, members)
+    job = _best_shares(downstream, order, upstream, distance * width, threads)
     # Hu's rule: of the reaches that are ready, those farthest from the outlet go first.
-    by_urgency = np.lexsort((position, -np.tile(distance, members), neighbourhood, job))
+    by_urgency = np.lexsort((position, -distance, neighbourhood, job))
     slot, ends = _fill_tiles(downstream, by_urgency, np.bincount(job, minlength=threads + 1), job, width)
     lane = np.full(ends[-1], -1)
     lane[slot] = np.arange(lanes)
     lane = np.where(lane < 0, np.repeat(lane[::width], width), lane)
     by_id = np.tile(np.argsort(topology.ids), members) + offsets
-    column, first, source, columns = _wire(downstream, by_id, slot, ends // width, width)
+    page, first, source = _wire(downstream, by_id, slot, ends // width, width)
     *branches, trunk = zip([0, *ends[:-1].tolist()], ends.tolist(), strict=True)
-    has_outlet = np.bincount(slot[downstream < 0] // width, minlength=len(column)) > 0
-    wiring = Bundle(column=column, first=first, source=source, has_outlet=has_outlet)
-    return Schedule(lane.astype(np.uint32), slot.astype(np.uint32), branches, trunk, columns, wiring)
+    waiting = np.unique(slot[(job < threads) & (downstream >= 0) & (job[downstream] == threads)] // width)
+    return Schedule(
+        lane_of_slot=lane.astype(np.uint32),
+        slot_of_lane=slot.astype(np.uint32),
+        branches=branches,
+        trunk=trunk,
+        page=page,
+        reused_pages=page.max() + 1 - len(waiting),
+        first=first,
+        source=source,
+        has_outlet=np.bincount(slot[downstream < 0] // width, minlength=len(page)) > 0,
+    )
 
 
 @compiled
@@ -69,19 +89,34 @@ def _depth_first(downstream: np.ndarray, largest_first: np.ndarray, upstream: np
     return position
 
 
-@compiled
-def _share_out(downstream: np.ndarray, order: np.ndarray, upstream: np.ndarray, threads: int) -> np.ndarray:
-    """The thread of each reach. Whole tributaries go to the least loaded one; the trunk gets `threads`."""
-    job, load = np.zeros_like(downstream), np.zeros(threads, np.int64)
+def _best_shares(
+    downstream: np.ndarray, order: np.ndarray, upstream: np.ndarray, slots_below: np.ndarray, threads: int
+) -> np.ndarray:
+    """The thread of each reach, or `threads` in the trunk. Small branches balance well, but leave a long trunk."""
     if threads == 1:
-        return job
-    largest = len(downstream) // (2 * threads)
-    roots = [(-upstream[r], r) for r in order if upstream[r] <= largest]
-    roots = [(size, r) for size, r in roots if downstream[r] < 0 or upstream[downstream[r]] > largest]
-    heapq.heapify(roots)
-    job[:] = threads
-    while roots:
-        root = heapq.heappop(roots)[1]
+        return np.zeros_like(downstream)
+
+    def shares(in_trunk: np.ndarray) -> tuple[int, np.ndarray]:
+        roots = np.flatnonzero(~in_trunk & ((downstream < 0) | in_trunk[downstream]))
+        roots = roots[np.argsort(upstream[roots], kind="stable")]
+        # The trunk's tiles are nearly empty, so the smallest branches ride along at no cost.
+        trunk_slots = slots_below[in_trunk].max(initial=0)
+        roots = roots[np.cumsum(upstream[roots]) > 0.8 * trunk_slots - in_trunk.sum()]
+        job = _share_out(downstream, order, roots[::-1].copy(), upstream, threads)
+        loads = np.bincount(job, minlength=threads + 1)
+        return loads[:-1].max() + max(trunk_slots, loads[-1]), job
+
+    choices = (shares(upstream > len(downstream) // (parts * threads)) for parts in (1, 2, 4))
+    return min(choices, key=lambda choice: choice[0])[1]
+
+
+@compiled
+def _share_out(
+    downstream: np.ndarray, order: np.ndarray, roots: np.ndarray, upstream: np.ndarray, threads: int
+) -> np.ndarray:
+    """Each root in turn, with all that drains to it, goes to the least loaded thread."""
+    job, load = np.full_like(downstream, threads), np.zeros(threads, np.int64)
+    for root in roots:
         job[root] = load.argmin()
         load[job[root]] += upstream[root]
     for reach in order[::-1]:
@@ -141,7 +176,7 @@ def _take_most_urgent(ready: tuple[list[int], ...], tile: np.ndarray) -> int:
 
 def _wire(
     downstream: np.ndarray, by_id: np.ndarray, slot: np.ndarray, ends: np.ndarray, width: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     feeders = by_id[downstream[by_id] >= 0]
     turn = _count_earlier(downstream[feeders], len(downstream))
     writer, place = np.divmod(slot[feeders], width)
@@ -150,10 +185,10 @@ def _wire(
     np.maximum.at(turns, reader + 1, turn + 1)
     np.maximum.at(last_reader, writer, reader)
     first = np.cumsum(turns) * width
-    column, columns = _assign_columns(last_reader, ends, width)
-    source = np.zeros(first[-1], np.int32)
-    source[first[reader] + turn * width + target] = column[writer] + place
-    return column, first, source, columns
+    page = _assign_pages(last_reader, ends)
+    source = np.zeros(first[-1], np.int64)
+    source[first[reader] + turn * width + target] = page[writer] * width + place
+    return page, first, source
 
 
 @compiled
@@ -167,17 +202,18 @@ def _count_earlier(values: np.ndarray, size: int) -> np.ndarray:
 
 
 @compiled
-def _assign_columns(last_reader: np.ndarray, ends: np.ndarray, width: int) -> tuple[np.ndarray, int]:
-    """A tile takes the columns of an earlier one of its job, once those have been read."""
-    column, columns, start = np.empty_like(last_reader), 0, 0
+def _assign_pages(last_reader: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """A tile takes the page of an earlier one of its job once that has been read: the latest, which is in cache."""
+    page, pages, start = np.empty_like(last_reader), 1, 0
     for end in ends:
-        columns += 16 * (end > start)  # keeps threads out of each other's cache lines
-        in_use = [(ends[-1], 0)]
+        in_use, free = [(ends[-1], 0)], [0][:0]
         for tile in range(start, end):
-            if in_use[0][0] < tile:
-                column[tile] = heapq.heappop(in_use)[1]
+            while in_use[0][0] < tile:
+                free.append(heapq.heappop(in_use)[1])
+            if len(free):
+                page[tile] = free.pop()
             else:
-                column[tile], columns = columns, columns + width
-            heapq.heappush(in_use, (last_reader[tile], column[tile]))
+                page[tile], pages = pages, pages + 1
+            heapq.heappush(in_use, (last_reader[tile], page[tile]))
         start = end
-    return column, columns
+    return page

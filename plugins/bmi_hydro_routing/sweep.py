@@ -10,10 +10,11 @@ from bmi_hydro.numerics import Bundle, Kernel, Lanes, Real, Tile, compiled, gath
 
 from .schedule import Schedule
 
-SERIES_BYTES = 2**18
+SERIES_BYTES = 2**19
 """What one thread's series may take, unless a single step needs more."""
 RESULTS = ("discharge", "instantaneous_discharge", "storage", "depth", "velocity", "unserved_withdrawal", "outflow")
 
+Page = tuple[Lanes, int]
 Tributaries = tuple[Lanes, int, int]
 
 
@@ -24,11 +25,18 @@ def whole_tile(lanes: Lanes, start: int) -> Tile:
 
 
 @inlined
-def wires(lanes: Lanes, slots: Tile, wiring: Any) -> tuple[Tile, Tile, Tributaries]:
-    """A tile, the columns of the series that it writes, and its tributaries for `from_upstream`."""
+def wires(lanes: Lanes, slots: Tile, wiring: Any) -> tuple[Tile, Page, Tributaries]:
+    """A tile, its page for `hand_down`, and its tributaries for `from_upstream`."""
     tile = whole_tile(lanes, slots.start)
     index = tile.start // tile.count
-    return tile, whole_tile(lanes, wiring.column[index]), (lanes, wiring.first[index], wiring.first[index + 1])
+    return tile, (lanes, wiring.page[index]), (lanes, wiring.first[index], wiring.first[index + 1])
+
+
+@inlined
+def hand_down(work: Any, row: int, page: Page, flow: Real) -> None:
+    """Leave a flow in one row of the series, for the reaches below."""
+    lanes, start = page
+    work.series[whole_tile(lanes, start + row * whole_tile(lanes, 0).count)] = flow
 
 
 @inlined
@@ -37,7 +45,7 @@ def from_upstream(work: Any, row: int, tributaries: Tributaries, tile: Tile) -> 
     lanes, entry, stop = tributaries
     total = spread(tile, 0.0)
     while entry < stop:
-        total += gather(work.series[row], work.wiring.source, whole_tile(lanes, entry))
+        total += gather(work.series[row * tile.count :], work.wiring.source, whole_tile(lanes, entry))
         entry += tile.count
     return total
 
@@ -50,16 +58,16 @@ def record_outflow(work: Any, t: int, tile: Tile, mean: Real) -> None:
 
 
 @compiled
-def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, start: int, stop: int) -> float:
-    """Returns a meaningless sum, which keeps the compiler from dropping the reads that warm the cache."""
-    chosen, touched = index[start:stop], 0.0
-    for row in range(len(target)):
-        values, part = source[row], target[row, start:stop]
+def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, first: int, stop: int) -> float:
+    """Reorder some rows. The sum it returns only keeps the compiler from dropping the reads that warm the cache."""
+    touched = 0.0
+    for row in range(first, stop):
+        values, reordered = source[row], target[row]
         # Memory is several times faster in order than at random, so each cache line is fetched in order first.
         for i in range(0, len(values), 8):
             touched += values[i]
-        for i in range(len(chosen)):
-            part[i] = values[chosen[i]]
+        for i in range(len(index)):
+            reordered[i] = values[index[i]]
     return touched
 
 
@@ -98,12 +106,14 @@ class Sweep:
         forcing = arrays(("lateral", "boundary"))
 
         schedule, rows = self.schedule, derived.substeps * self.rows_per_substep
-        # An odd number of cache lines, or all rows would compete for the same few places in the cache.
-        columns = 8 * (-(-schedule.columns // 8) | 1)
-        self.span = min(steps, max(1, SERIES_BYTES * len(schedule.branches) // (8 * columns * rows)))
+        width = self.lanes.width
+        self.span = min(
+            steps, max(1, SERIES_BYTES * len(schedule.branches) // (8 * width * schedule.reused_pages * rows))
+        )
+        page_size = (self.span * rows + 1) * width
         self.work = Bundle(
-            wiring=schedule.wiring,
-            series=aligned(self.span * rows + 1, columns),
+            wiring=schedule.wiring(width, page_size),
+            series=aligned(1, (schedule.page.max() + 1) * page_size)[0],
             derived=Bundle({name: v[schedule.lane_of_slot] if np.ndim(v) else v for name, v in derived.items()}),
             state=Bundle({name: aligned(1, self.slots)[0] for name in state}),
             forcing=Bundle(forcing),
@@ -143,7 +153,8 @@ class Sweep:
         shares = len(self.schedule.branches)
 
         def move(share: int) -> None:
-            for source, index, target in moves:
-                _take(source, index, target, len(index) * share // shares, len(index) * (share + 1) // shares)
+            for turn, (source, index, target) in enumerate(moves):
+                part = (share + turn) % shares  # single rows go to different threads
+                _take(source, index, target, len(target) * part // shares, len(target) * (part + 1) // shares)
 
         in_parallel([partial(move, share) for share in range(shares)])
