@@ -16,6 +16,8 @@ ASSIMILATION_KEYS = ("Qob_ncf", "ZS_scl_inf", "ZS_scl_sdv", "ZS_lkm_cov")
 
 def read_rapid2_case(path: Path) -> Case:
     document = read_yaml(path)
+    if not isinstance(document.content, dict) or not set(document.content) & set(KEYS):
+        raise ConfigError(f"{path} is neither a RAPID namelist, which begins with &NL_namelist, nor rapid2's YAML.")
     with document.blamed():
         config = _checked(document.content)
     files = files_of(path, config["con_pqt"])
@@ -44,9 +46,7 @@ def read_rapid2_case(path: Path) -> Case:
     )
 
 
-def _checked(config: object) -> dict:
-    if not isinstance(config, dict) or not set(config) & set(KEYS):
-        raise ConfigError("This is neither a RAPID namelist, which begins with &NL_namelist, nor a rapid2 YAML file.")
+def _checked(config: dict) -> dict:
     if config.get("Qob_ncf"):
         raise ConfigError("Qob_ncf (data assimilation) is not supported. Remove it.", key=("Qob_ncf",))
     for key in config:
