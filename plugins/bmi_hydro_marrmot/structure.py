@@ -57,6 +57,7 @@ SOLVER_SETTINGS = (
 )
 SOLVER_STATES = (
     State("unconverged_steps", "1", "Steps so far whose equations were not solved", output=True),
+    State("rounding", "mm", "What rounding has dropped from huge stores, until the next step returns it"),
     State("largest_residual", "mm", "The largest residual of any step so far"),
 )
 RESERVED = {*FORCING.values(), "t", "dt", "season", "ordinates", "spans", *(s.name for s in SOLVER_SETTINGS)}
@@ -96,12 +97,12 @@ class Rates:
             *(Output(name, "mm d-1", description) for name, (_, description) in self.fluxes.items()),
         )
 
-    def system(self, stores: Collection[str], positive: Sequence[str]) -> System:
+    def system(self, stores: Collection[str], deficits: Sequence[str], positive: Sequence[str]) -> System:
         if set(stores) != set(self.changes):
             raise TypeError(f"Rates needs dS/dt for {', '.join(stores)}, but has it for {', '.join(self.changes)}.")
         reported = self.outflows | {name: flux for name, (flux, _) in self.fluxes.items()}
         changes = {name: self.changes[name] for name in stores}
-        return System(changes, {name: as_expression(flux) for name, flux in reported.items()}, positive)
+        return System(changes, {name: as_expression(flux) for name, flux in reported.items()}, deficits, positive)
 
 
 def structure(
@@ -111,7 +112,7 @@ def structure(
     citation: str,
     stores: Mapping[str, str],
     parameters: Sequence[Parameter],
-    deficits: Collection[str] = (),
+    deficits: Sequence[str] = (),
     stay_positive: Sequence[str] = (),
     settings: Sequence[Setting] = (),
     initial: Callable[[Any], Mapping[str, Any]] = lambda p: {},
@@ -137,7 +138,7 @@ def structure(
         if unknown := {*deficits, *stay_positive} - set(stores):
             raise TypeError(f"{', '.join(sorted(unknown))} is not among the stores of {name}.")
         rates = equations(Parameters(**{key: symbol(key) for key in numbers}), tuple(map(symbol, stores)))
-        system = rates.system(stores, stay_positive)
+        system = rates.system(stores, deficits, stay_positive)
         if any(argument.symbols - set(numbers) for queue in system.queues for argument in queue.arguments):
             raise TypeError(f"A unit hydrograph of {name} depends on more than parameters, so it has no fixed shape.")
         inputs = tuple(Input(key) for key, letter in FORCING.items() if letter in system.symbols)

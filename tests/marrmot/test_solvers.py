@@ -92,3 +92,8 @@ def test_an_unstable_explicit_run_is_reported():
 )
 def test_solve_order_follows_from_the_equations(name, order):
     assert sorted(structure_named(name).system.solve_order()) == order
+
+
+def test_a_huge_store_does_not_drift_by_rounding():
+    model = start("topmodel", {"q0": 200.0, "f": 0.0}, step=3600)
+    assert advance(model, dry(24_000), ("S2",))["S2"][-1, 0] == pytest.approx(200_000, abs=1e-9, rel=0)

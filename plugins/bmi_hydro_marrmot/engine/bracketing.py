@@ -1,12 +1,14 @@
 """The search for one root of a residual in mm: Newton's method in a bracket, written as a graph."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from math import inf
+from operator import truediv
 from typing import NamedTuple
 
 from .calculus import derivatives
 from .expressions import FALSE, ONE, Expression, Vector, apply, maximum, minimum, total, walk, where
-from .loops import Pass, repeat
+from .loops import Pass, only_where, repeat
 
 TOLERANCE = 1e-11
 """The residual that a search aims at, and the width at which a bracket is closed."""
@@ -43,7 +45,8 @@ def share_before_gates(residuals: Vector, step: Mapping[Expression, Expression])
     for gate in (item for item in walk(residuals) if item.op == "logistic" and item.symbols & moving):
         z, change = gate.args[0], derivatives(gate.args, step)[0]
         matters = total(map(abs, derivatives(residuals, {gate: ONE}))) > TOLERANCE
-        share = where(matters & (abs(z) > 2.5) & (z * (z + share * change) < 0), -z / change, share)
+        leaps = matters & (abs(z) > 2.5) & (z * (z + share * change) < 0)
+        share = only_where(leaps, partial(truediv, -z), change, share)
     return share
 
 
@@ -52,6 +55,29 @@ def _between(low: Expression, high: Expression, start: Expression) -> Expression
     near = maximum(minimum(abs(low - start), abs(high - start)), 0.1 * _tolerance(start))
     far = maximum(abs(low - start), abs(high - start))
     return where(far > 1e3 * near, start + where(high > start, 1, -1) * apply("sqrt", near * far), 0.5 * (low + high))
+
+
+def _safeguard(
+    newton: Expression,
+    passes: Expression,
+    _: Expression,
+    *,
+    bracket: Sequence[Expression],
+    last: Sequence[Expression],
+    start: Expression,
+) -> Pass:
+    """The next trial when Newton's is in doubt, the count of passes, and 1 if the bracket has closed."""
+    (low, high), (x, residual) = bracket, last
+    bracketed, late = high - low < inf, passes > TRUSTED_PASSES + 1
+    # A step too small to move x would leave the bracket open.
+    newton = where(newton == x, x + where(residual < 0, 0.5, -0.5) * _tolerance(x), newton)
+    distrusted = late & (apply("floor", 0.5 * passes) == 0.5 * passes)
+    halve = bracketed & (distrusted | ~((low < newton) & (newton < high)))
+    closed = (high - low <= _tolerance(x)) & (halve | late)
+    middle = repeat(lambda _, a, b: (FALSE, [_between(a, b, start), a, b]), [newton, low, high], halve)[0]
+    # With no root in reach, one last trial at the start makes the step an explicit one.
+    lost = ~bracketed & ~(abs(newton - start) < REACH)
+    return FALSE, [where(lost, start, middle), where(lost, MOST_PASSES, passes), where(closed, 1, 0)]
 
 
 def search(
@@ -79,25 +105,20 @@ def search(
             slope = where(passes > 1, (residual - last[1]) / (x - last[0]), slope)
         step = -residual / where(bracketed, slope, maximum(flattest, slope))
         step = step if inner else step * share_before_gates([residual], {x: step})
-        # A step too small to move x would leave the bracket open.
-        newton = where(x + step == x, x + where(residual < 0, 0.5, -0.5) * _tolerance(x), x + step)
-        distrusted = (passes > TRUSTED_PASSES) & (apply("floor", 0.5 * passes) != 0.5 * passes)
-        halve = bracketed & (distrusted | ~((low < newton) & (newton < high)))
-        closed = (high - low <= _tolerance(x)) & (halve | (passes > TRUSTED_PASSES))
-        again = ~is_settled(residual, x, passes) & ~closed & (passes < MOST_PASSES) & (residual == residual)
-        onward = repeat(
-            lambda _, low, high: (FALSE, [_between(low, high, start), low, high]), [newton, low, high], again & halve
-        )[0]
-        # With no root in reach, one last trial at the start makes the step an explicit one.
-        lost = ~bracketed & ~(abs(onward - start) < REACH)
-        passes, onward = where(lost, MOST_PASSES, passes + 1), where(lost, start, onward)
-        return again, [passes, 0.5 * flattest, onward, *below, *above, *here]
+        newton, going = x + step, ~is_settled(residual, x, passes) & (passes < MOST_PASSES) & (residual == residual)
+        usual = (low < newton) & (newton < high) & (passes <= TRUSTED_PASSES) & (abs(newton - start) < REACH)
+        safeguard = partial(_safeguard, bracket=(low, high), last=(x, residual), start=start)
+        onward, passes, closed = repeat(safeguard, [newton, passes + 1, 0], going & ~usual)
+        return going & (closed == 0), [passes, 0.5 * flattest, onward, *below, *above, *here]
 
     ends = repeat(improve, [0, 0.5, start, -inf, 0, *values, inf, 0, *values, start, 0, *values])[3:]
     below, above, last = ends[:n], ends[n : 2 * n], ends[2 * n :]
     closed = (above[0] - below[0] <= _tolerance(last[0])) & (abs(last[1]) > _tolerance(last[0]))
     for i in inner:
         closed = closed & (abs(above[2 + i] - below[2 + i]) < SAME_BRANCH)
-    weight = below[1] / (below[1] - above[1])
-    x, _, *found = (where(closed, a + weight * (b - a), end) for a, b, end in zip(below, above, last, strict=True))
+
+    def interpolate(gap: Expression, *_: Expression) -> Pass:
+        return FALSE, [gap, *(a + below[1] / gap * (b - a) for a, b in zip(below, above, strict=True))]
+
+    _, x, _, *found = repeat(interpolate, [below[1] - above[1], *last], closed)
     return [x, *found]

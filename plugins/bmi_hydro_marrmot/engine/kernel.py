@@ -20,10 +20,26 @@ FORCING = {"precipitation": "P", "pet": "Ep", "temperature": "T"}
 NEGLIGIBLE = 1e-100
 """A store that decays below this many mm is empty. Otherwise it would reach subnormal numbers, which are slow."""
 
+HUGE = 4096.0
+"""Beyond this many mm, the rounding of a store that drifts for years would show in the budget."""
+ROUNDING = symbol("rounding")
+
 
 @cache
 def _engine_source() -> list[bytes]:
     return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+
+
+def _updated_stores(system: System, changes: Sequence[Expression]) -> dict[str, Expression]:
+    """What rounding drops from a huge store is carried to the next such sum, as in Kahan's summation."""
+    after, carried = {}, ROUNDING
+    for store, change in zip(system.stores, changes, strict=True):
+        old, sign = at_start(store), -1 if store.detail in system.deficits else 1
+        added = DT * change + where(abs(old) > HUGE, sign * carried, 0)
+        new = old + added
+        carried = where(abs(old) > HUGE, sign * (added - (new - old)), carried)
+        after[store.detail] = where(abs(new) < NEGLIGIBLE, 0, new)
+    return after | {ROUNDING.detail: carried}
 
 
 class _Plan:
@@ -32,9 +48,7 @@ class _Plan:
     def __init__(self, system: System, solver: str, parameters: Sequence[str], settings: Sequence[str]) -> None:
         step = SOLVERS[solver](system)
         count, worst = symbol("unconverged_steps"), symbol("largest_residual")
-        stores = {at_start(store): store.detail for store in system.stores}
-        ends = [old + DT * change for old, change in zip(stores, step.changes, strict=True)]
-        after = {name: where(abs(end) < NEGLIGIBLE, 0, end) for name, end in zip(stores.values(), ends, strict=True)}
+        after = _updated_stores(system, step.changes)
         after[count.detail] = where(step.residual <= UNCONVERGED, count, count + 1)
         after[worst.detail] = maximum(worst, step.residual)
         fluxes = dict(zip(system.fluxes, step.fluxes, strict=True))
@@ -47,14 +61,13 @@ class _Plan:
         self.parameters = self._place_named({name: symbol(name) for name in parameters})
         self.settings = self._place_named({name: symbol(name) for name in settings})
         self.forcing = self._place_named({name: symbol(key) for name, key in FORCING.items() if key in system.symbols})
-        self.states = self._place_named(
-            {name: old for old, name in stores.items()} | {x.detail: x for x in (count, worst)}
-        )
+        stores = {store.detail: at_start(store) for store in system.stores}
+        self.states = self._place_named(stores | {x.detail: x for x in (ROUNDING, count, worst)})
 
         self.inflows = self.size
         self.each_step = dict(enumerate([*depths, *fluxes.values()], self.inflows))
         self.outputs = {name: slot for slot, name in enumerate(fluxes, self.inflows + len(depths))} | self.states
-        del self.outputs[worst.detail]
+        del self.outputs[worst.detail], self.outputs[ROUNDING.detail]
         self.size += len(self.each_step)
         self.each_step |= {self.states[name]: value for name, value in after.items()}
 

@@ -40,8 +40,13 @@ class System:
     """dS/dt for each store, and the fluxes to report, which include the inflow of each queue."""
 
     def __init__(
-        self, changes: Mapping[str, Expression], fluxes: Mapping[str, Expression], positive: Sequence[str] = ()
+        self,
+        changes: Mapping[str, Expression],
+        fluxes: Mapping[str, Expression],
+        deficits: Sequence[str],
+        positive: Sequence[str],
     ) -> None:
+        self.deficits = list(deficits)
         self.positive = [symbol(name) for name in positive]
         self.stores = [symbol(name) for name in changes]
         self.queues: list[Queue] = []
@@ -75,4 +80,6 @@ class System:
         number = {item: index for index, item in enumerate(walk(self.roots))}
         graph = [(item.op, item.detail, [number[arg] for arg in item.args]) for item in number]
         names = [store.detail for store in self.stores], list(self.fluxes), [number[root] for root in self.roots]
-        return sha256(repr((graph, names, [store.detail for store in self.positive], extra)).encode()).hexdigest()[:16]
+        return sha256(
+            repr((graph, names, self.deficits, [store.detail for store in self.positive], extra)).encode()
+        ).hexdigest()[:16]
