@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from .evaluation import score
     from .io import read
     from .numerics import threads
+    from .output.netcdf import open_output
     from .report import write_report
     from .running import run
     from .simulation import simulate
+    from .studies import compare
 
 # Imported at first use, so that listing plugins and `--help` load neither numba nor xarray.
 _HOMES = {
@@ -26,8 +28,10 @@ _HOMES = {
     "split_sample": "calibration",
     "score": "evaluation",
     "write_report": "report",
+    "compare": "studies",
     "components": "bmi",
     "read": "io",
+    "open_output": "output.netcdf",
     "run": "running",
     "simulate": "simulation",
     "threads": "numerics",
@@ -41,9 +45,11 @@ __all__ = [
     "HydroWarning",
     "__version__",
     "calibrate",
+    "compare",
     "components",
     "hookimpl",
     "latin_hypercube",
+    "open_output",
     "read",
     "run",
     "sample",

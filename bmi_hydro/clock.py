@@ -125,7 +125,7 @@ def date_parts(seconds: np.ndarray, calendar: str = STANDARD) -> tuple[np.ndarra
         )
     month_ends = np.cumsum(_MONTH_LENGTHS[calendar])
     year, day = np.divmod(days, month_ends[-1])
-    month = np.searchsorted(month_ends, day, side="right") + 1
+    month = np.digitize(day, month_ends) + 1
     return year + 1970, month, (day * 365 // 360 if calendar == "360_day" else day) + 1
 
 

@@ -21,6 +21,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 from .bmi import ComponentBmi, bmi_class
+from .calibration import latin_hypercube
 from .errors import BmiStateError, HydroWarning, UnknownVariableError
 from .generated import example_forcing, example_settings
 from .io.units import is_unit
@@ -68,18 +69,8 @@ class Case:
     def whole(self) -> dict[str, np.ndarray]:
         return _flat(self.simulate())
 
-    @property
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        return {p.name: p.range for p in self.declared.parameters if p.range and p.calibrate}
-
     def ensemble(self) -> dict[str, xr.DataArray]:
-        rng = np.random.default_rng(1)
-        logs = {parameter.name for parameter in self.declared.parameters if parameter.log}
-        draw = {
-            True: lambda r: np.exp(rng.uniform(*np.log(r), MEMBERS)),
-            False: lambda r: rng.uniform(*r, MEMBERS),
-        }
-        return {name: xr.DataArray(draw[name in logs](r), dims="member") for name, r in self.ranges.items()}
+        return latin_hypercube(self.model, MEMBERS, seed=1)
 
 
 def _flat(result: xr.Dataset) -> dict[str, np.ndarray]:

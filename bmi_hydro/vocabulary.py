@@ -32,7 +32,7 @@ def _water(name: str, description: str, standard_name: str, cf_name: str = "", *
 
 
 def _air_temperature(name: str, description: str, standard_name: str) -> Quantity:
-    hint = "If it is in kelvin or Fahrenheit, declare its unit as K or degF."
+    hint = "Is it in kelvin, Celsius or Fahrenheit? Declare its true unit: K, degC or degF."
     return Quantity(name, "degC", description, standard_name, "air_temperature", "level", (-95, 65), hint)
 
 
@@ -84,10 +84,11 @@ QUANTITIES = {quantity.name: quantity for quantity in (
     Quantity("specific_humidity", "kg kg-1", "Specific humidity", "atmosphere_air_water~vapor__specific_saturation",
              "specific_humidity", "level", (0, 0.06),
              "If it is in g/kg, declare that unit. If it is relative humidity in percent, name it "
-             "relative_humidity, with the unit %, and convert it with a humidity component.", aliases=("Qair",)),
+             "relative_humidity, with the unit %, and convert it with the component to_specific_humidity.",
+             aliases=("Qair",)),
     Quantity("relative_humidity", "1", "Relative humidity", "land_surface_air_water~vapor__relative_saturation",
              "relative_humidity", "level", (0, 1.1), "If it is in percent, declare its unit as %."),
-    Quantity("vapour_pressure", "Pa", "Partial pressure of water vapour", "atmosphere_air_water~vapor__partial_pressure",
+    Quantity("vapour_pressure", "Pa", "Pressure of the water vapour", "atmosphere_air_water~vapor__partial_pressure",
              "water_vapor_partial_pressure_in_air", "level", (0, 10_000)),
     Quantity("wind_speed", "m s-1", "Wind speed", "land_surface_wind__speed", "wind_speed", "level", (0, 120),
              aliases=("Wind",)),

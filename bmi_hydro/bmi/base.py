@@ -241,7 +241,7 @@ class BaseBmi(GridMethods, Bmi):
             raise DataError(f"{slot.variable.name} takes {values[where].size} value(s), not {new.size}.")
         slot.check(new)
         values[where] = new
-        newly_active = not slot.active and not np.isnan(values).any()
+        newly_active = not slot.active and (slot.variable.gaps or not np.isnan(values).any())
         if newly_active:
             slot.active = True
             slot.model.given.add(slot.variable.name)

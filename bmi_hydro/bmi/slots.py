@@ -41,7 +41,8 @@ class Slot:
             return
         quantity = variable.quantity
         low, high = quantity.plausible if quantity and quantity.unit == variable.unit else (-np.inf, np.inf)
-        wrong = ~np.isfinite(values) | (values < low) | (values > high)
+        unusable = np.isinf(values) if variable.gaps else ~np.isfinite(values)
+        wrong = unusable | (values < low) | (values > high)
         if wrong.any():
             value, when = values[wrong][0], self.model.clock.label(self.model.position)
             cure = f"It must be in {variable.unit}." if np.isfinite(value) else "Give it a finite value."

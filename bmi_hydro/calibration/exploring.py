@@ -33,6 +33,8 @@ def latin_hypercube(
     declared = model_class(model, {}, Files()).declaration
     drawn = {}
     ranges = ranges or {p.name: p.range for p in declared.parameters if p.range and p.calibrate}
+    if not ranges:
+        return {}
     for (name, bounds), shares in zip(ranges.items(), _hypercube(members, len(ranges), seed).T, strict=True):
         parameter = declared.pick(declared.parameters, name, "parameter")
         with located(name):

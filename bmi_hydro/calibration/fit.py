@@ -103,7 +103,8 @@ class Fit:
         spec = self._problem.spec
         failed = f", of which {self.failed} failed" if self.failed else ""
         stopped = " It was interrupted." if self.interrupted else ""
-        return f"Loss {self.loss:.5f} after {self.runs} of {spec.runs} runs{failed} ({spec.optimizer}, seed {spec.seed}).{stopped}"
+        method = f"{spec.optimizer}, seed {spec.seed}"
+        return f"Loss {self.loss:.5f} after {self.runs} of {spec.runs} runs{failed} ({method}).{stopped}"
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write `config` as YAML. Data that came from memory is written beside it."""

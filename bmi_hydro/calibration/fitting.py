@@ -68,7 +68,7 @@ class SplitSample:
         return pd.concat([fit.scores.assign(fold=n) for n, fit in enumerate(self.fits, 1)], ignore_index=True)
 
 
-def _two_periods(problem: Problem) -> list[list[str]]:
+def two_periods(problem: Problem) -> list[list[str]]:
     """The configured periods, or else the two halves of the observed steps after the warm-up."""
     first = problem.periods["calibration"]
     if "validation" in problem.periods:
@@ -84,7 +84,7 @@ def split_sample(
 ) -> SplitSample:
     """Calibrate on each of two periods and validate on the other. The other arguments are those of `calibrate`."""
     running = {key: options.pop(key, None) for key in ("checkpoint", "resume", "progress")}
-    periods = periods or _two_periods(problem_for(model, forcing, observed, options))
+    periods = periods or two_periods(problem_for(model, forcing, observed, options))
     if len(periods) != 2 or isinstance(periods[0], int):
         raise ConfigError("A split sample takes two periods, like [(2000, 2008), (2009, 2018)].")
     fits: list[Fit] = []

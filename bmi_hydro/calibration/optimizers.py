@@ -7,6 +7,8 @@ import numpy as np
 
 Evaluate = Callable[[np.ndarray], np.ndarray]
 SETTLED = 1e-7
+MARGIN = 0.05
+FIRST_STEP = 0.25
 
 
 def _stratified(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -15,16 +17,24 @@ def _stratified(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
     return qmc.LatinHypercube(size, rng=rng).random(count)
 
 
+def _into_cube(points: np.ndarray) -> np.ndarray:
+    """Mirrors space into the cube, with rounded corners so that an optimum on a bound is a smooth one."""
+    span = 1 + 2 * MARGIN
+    mirrored = span - np.abs((points + MARGIN) % (2 * span) - span)
+    low, high = mirrored**2 / (4 * MARGIN), 1 - (span - mirrored) ** 2 / (4 * MARGIN)
+    return np.where(mirrored < 2 * MARGIN, low, np.where(mirrored > 1, high, mirrored - MARGIN))
+
+
 def cma_es(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.random.Generator) -> None:
     """Restarts from a random point whenever it converges, until two starts end at the same loss."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it misses matplotlib
         import cma
 
-    size, ends = len(start), []
+    size = len(start)
+    ends: list[float] = []
     options = {
         "popsize": population,
-        "bounds": [0, 1],
         "seed": np.nan,
         "randn": lambda *shape: rng.standard_normal(shape),
         "verbose": -9,
@@ -34,11 +44,11 @@ def cma_es(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.rando
     }
     while len(ends) < 2 or abs(ends[-1] - min(ends[:-1])) > 10 * SETTLED:
         # cma needs two dimensions, so a lone parameter gets an idle companion.
-        strategy = cma.CMAEvolutionStrategy(np.resize(np.clip(start, 0.05, 0.95), max(2, size)), 0.25, options)
+        strategy = cma.CMAEvolutionStrategy(np.resize(np.clip(start, 0.05, 0.95), max(2, size)), FIRST_STEP, options)
         best = np.inf
         while not strategy.stop():
             points = strategy.ask()
-            losses = evaluate(np.array(points)[:, :size])
+            losses = evaluate(_into_cube(np.array(points)[:, :size]))
             strategy.tell(points, losses.tolist())
             best = min(best, losses.min())
         ends.append(best)

@@ -18,21 +18,25 @@ Bounds = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
 class FreeSpec(Section):
-    range: Bounds | None = Field(None, description="The values to search; by default the declared range")
-    times: Bounds | None = Field(None, description="Search a multiplier of the configured values instead")
-    log: bool | None = Field(None, description="Search in logarithms")
-    by: str | None = Field(None, description="Search a value for each class in this column of the table, or each id")
-    classes: Names | None = Field(None, description="With `by`, the only classes to search")
+    range: Bounds | None = Field(default=None, description="The values to search; by default the declared range")
+    times: Bounds | None = Field(default=None, description="Search a multiplier of the configured values instead")
+    log: bool | None = Field(default=None, description="Search in logarithms")
+    by: str | None = Field(
+        default=None, description="Search a value for each class in this column of the table, or each id"
+    )
+    classes: Names | None = Field(default=None, description="With `by`, the only classes to search")
 
 
 class TermSpec(Section):
-    metric: str = Field("kge", description="A name from `bmi-hydro list metrics`")
-    signature: str = Field("q", description="q, qsea, fdc, qlow, dq, baseflow_index or no_flow_frequency")
-    transform: Literal["sqrt", "log", "inverse", "square"] | None = Field(None, description="Applied to both series")
-    variable: str | None = Field(None, description="An observed output; by default the observed flow")
-    at: Names | None = Field(None, description="The gauges to average over; by default all")
-    weight: float = Field(1.0, gt=0, description="The term's weight in the sum")
-    power: float = Field(1.0, gt=0, description="The exponent of the metric's distance from its best value")
+    metric: str = Field(default="kge", description="A name from `bmi-hydro list metrics`")
+    signature: str = Field(default="q", description="q, qsea, fdc, qlow, dq, baseflow_index or no_flow_frequency")
+    transform: Literal["sqrt", "log", "inverse", "square"] | None = Field(
+        default=None, description="Applied to both series"
+    )
+    variable: str | None = Field(default=None, description="An observed output; by default the observed flow")
+    at: Names | None = Field(default=None, description="The gauges to average over; by default all")
+    weight: float = Field(default=1.0, gt=0, description="The term's weight in the sum")
+    power: float = Field(default=1.0, gt=0, description="The exponent of the metric's distance from its best value")
 
 
 PRESETS: dict[str, list[dict[str, Any]]] = {
@@ -62,19 +66,25 @@ Objective = Annotated[list[TermSpec] | None, BeforeValidator(expand_objective, s
 
 
 class SearchSpec(Section):
-    optimizer: Literal["cma", "de", "ga"] = Field("cma", description="CMA-ES, differential evolution or genetic")
-    runs: int = Field(5000, ge=1, le=10_000_000, description="The most model runs to spend")
-    seed: int = Field(0, ge=0, description="The same seed gives the same result on any number of cores")
-    population: int | None = Field(None, ge=5, description="Runs per generation; by default 32, or 64 from 20,000 runs")
+    optimizer: Literal["cma", "de", "ga"] = Field(
+        default="cma", description="CMA-ES, differential evolution or genetic"
+    )
+    runs: int = Field(default=5000, ge=1, le=10_000_000, description="The most model runs to spend")
+    seed: int = Field(default=0, ge=0, description="The same seed gives the same result on any number of cores")
+    population: int | None = Field(
+        default=None, ge=5, description="Runs per generation; by default 32, or 64 from 20,000 runs"
+    )
 
 
 class CalibrationSpec(SearchSpec):
-    period: Any = Field(None, description="The first and last date to score; all before is warm-up")
-    validation: Any = Field(None, description="A second period, scored but not fitted")
-    objective: Objective = Field(None, description="mordor, sim, a metric, or terms to add up; by default the model's")
+    period: Any = Field(default=None, description="The first and last date to score; all before is warm-up")
+    validation: Any = Field(default=None, description="A second period, scored but not fitted")
+    objective: Objective = Field(
+        default=None, description="mordor, sim, a metric, or terms to add up; by default the model's"
+    )
     free: Annotated[dict[str, FreeSpec] | None, BeforeValidator(_free, _FreeInput)] = Field(
-        None, description="The parameters to search; by default all that have a range and no configured value"
+        default=None, description="The parameters to search; by default all that have a range and no configured value"
     )
     ranges: Annotated[dict[str, FreeSpec] | None, BeforeValidator(_free, _FreeInput)] = Field(
-        None, description="Other ranges for some parameters, leaving the rest free"
+        default=None, description="Other ranges for some parameters, leaving the rest free"
     )

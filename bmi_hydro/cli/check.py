@@ -37,6 +37,4 @@ def command(
             links.append((f"{name}.{variable}", " + ".join(labels)))
     print_table("Components", ("name", "model", "step", "places"), components)
     print_table("Links", ("input", "from"), links)
-    print(
-        f"\n{config} is ready to run from {chain.span.label(chain.span.start)} up to {chain.span.label(chain.span.stop or 0)}."
-    )
+    print(f"\n{config} is ready to run {chain.span}.")

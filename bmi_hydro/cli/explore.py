@@ -33,7 +33,7 @@ def command(
     else:
         loss = table["loss"]
         print(
-            f"{len(table)} runs, of which {loss.isna().sum()} failed. Loss: best {loss.min():.4f}, median {loss.median():.4f}."
+            f"{len(table)} runs, {loss.isna().sum()} failed. Loss: best {loss.min():.4f}, median {loss.median():.4f}."
         )
     write_table(output, table.reset_index() if sobol else table)
     print_written([output])

@@ -31,9 +31,7 @@ def command(
         print(
             f"Resumed from {run.resumed_from}." if run.resumed_from else "There was no checkpoint, so it ran in full."
         )
-    print(
-        f"Ran {', '.join(chain.nodes)} from {chain.span.label(chain.span.start)} up to {chain.span.label(chain.time)}."
-    )
+    print(f"Ran {', '.join(chain.nodes)} {chain.span}.")
     print_budgets(run.balances)
     print_scores(run.scores)
     print_written(run.written)

@@ -37,6 +37,9 @@ class Span:
     def label(self, seconds: int) -> str:
         return format_time(seconds, self.calendar)
 
+    def __str__(self) -> str:
+        return f"from {self.label(self.start)}" + ("" if self.stop is None else f" up to {self.label(self.stop)}")
+
 
 class Assembly:
     def __init__(self, config: ChainConfig, files: Files, sources: Mapping[str, Source], allow_open: bool) -> None:
@@ -116,8 +119,8 @@ class Assembly:
         for source in forcing:
             if not source.clock.start <= start < source.stop or stop > source.stop:
                 raise ConfigError(
-                    f"{source.label} covers {source.clock.label(0)} to {source.clock.label(source.length - 1)}, but the "
-                    f"run goes from {span.label(start)} up to {span.label(stop)}. Shorten the run, or extend the data.",
+                    f"{source.label} covers {source.clock.label(0)} to {source.clock.label(source.length - 1)}, "
+                    f"but the run goes {span}. Shorten the run, or extend the data.",
                     key=("end" if source.clock.start <= start < source.stop else "start",),
                 )
         if stop <= start:

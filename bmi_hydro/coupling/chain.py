@@ -143,7 +143,7 @@ class Chain:
             values += 8 * period // model.clock.step  # dates
         if 8 * values > MAX_WINDOW_BYTES:
             raise ConfigError(
-                f"One step of this chain takes {8 * values / 2**30:.1f} GiB; the limit is {MAX_WINDOW_BYTES >> 30} GiB. "
+                f"A step of this chain takes {8 * values / 2**30:.1f} GiB, over the {MAX_WINDOW_BYTES >> 30} allowed. "
                 "Use fewer cells or members, a shorter `output.every`, or steps that differ less."
             )
         length = max(1, WINDOW_BYTES // (8 * values)) * period

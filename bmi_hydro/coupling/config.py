@@ -43,9 +43,9 @@ Names = Annotated[list[str], BeforeValidator(listed, json_schema_input_type=str 
 
 
 class TimeSpec(Section):
-    start: Any = Field(None, description="The first step; by default the first that all forcing has")
-    end: Any = Field(None, description="The last step, included: a date means that whole day")
-    calendar: str | None = Field(None, description="By default the forcing's")
+    start: Any = Field(default=None, description="The first step; by default the first that all forcing has")
+    end: Any = Field(default=None, description="The last step, included: a date means that whole day")
+    calendar: str | None = Field(default=None, description="By default the forcing's")
 
 
 class DataSpec(ReadOptions):
@@ -55,16 +55,16 @@ class DataSpec(ReadOptions):
 
 
 class LinkSpec(Section):
-    source: str | None = Field(None, alias="from", description="NAME.VARIABLE of a component or of data")
-    value: float | None = Field(None, description="A constant, in the input's unit")
-    lag: bool = Field(False, description="Deliver the previous step's values; one link of each loop needs it")
-    time: Literal["hold", "interpolate"] | None = Field(None, description="How a coarser source is refined")
-    space: Literal["id", "overlap", "idw", "nearest"] | None = Field(None, description="How places are matched")
-    by: str | None = Field(None, description="A column of one side's table that holds the other side's ids")
-    weights: Any = Field(None, description="A table with the columns source, target, and weight or area")
-    neighbours: int = Field(4, ge=1, description="The stations that inverse distance takes")
-    power: float = Field(2.0, gt=0, description="The exponent of inverse distance")
-    partial: bool = Field(False, description="Accept that some water reaches no target; the budget shows it")
+    source: str | None = Field(default=None, alias="from", description="NAME.VARIABLE of a component or of data")
+    value: float | None = Field(default=None, description="A constant, in the input's unit")
+    lag: bool = Field(default=False, description="Deliver the previous step's values; one link of each loop needs it")
+    time: Literal["hold", "interpolate"] | None = Field(default=None, description="How a coarser source is refined")
+    space: Literal["id", "overlap", "idw", "nearest"] | None = Field(default=None, description="How places are matched")
+    by: str | None = Field(default=None, description="A column of one side's table that holds the other side's ids")
+    weights: Any = Field(default=None, description="A table with the columns source, target, and weight or area")
+    neighbours: int = Field(default=4, ge=1, description="The stations that inverse distance takes")
+    power: float = Field(default=2.0, gt=0, description="The exponent of inverse distance")
+    partial: bool = Field(default=False, description="Accept that some water reaches no target; the budget shows it")
 
 
 def _links(value: Any) -> Any:
@@ -88,63 +88,75 @@ class ComponentSpec(Section):
     model_config = ConfigDict(extra="allow")
 
     model: Any = Field(description="The model's name, or package.module:Class of any BMI class")
-    step: DurationText = Field(None, description="The time step, like 15min; by default that of its finest source")
-    parameters: dict[str, Any] = Field({}, description="Values that differ from the defaults")
-    initial: dict[str, Any] = Field({}, description="Starting values of states")
-    inputs: dict[str, Links] = Field({}, description="The source of an input, or a list to add up, or null for none")
-    pushed: Names = Field([], description="Optional inputs that a BMI host will set")
+    step: DurationText = Field(
+        default=None, description="The time step, like 15min; by default that of its finest source"
+    )
+    parameters: dict[str, Any] = Field(default={}, description="Values that differ from the defaults")
+    initial: dict[str, Any] = Field(default={}, description="Starting values of states")
+    inputs: dict[str, Links] = Field(
+        default={}, description="The source of an input, or a list to add up, or null for none"
+    )
+    pushed: Names = Field(default=[], description="Optional inputs that a BMI host will set")
     sources: Annotated[
         list[LinkSpec],
         BeforeValidator(_preferred, json_schema_input_type=str | LinkSpec | list[str | LinkSpec]),
-    ] = Field([], alias="from", description="Where to look first for inputs, with link options for them all")
+    ] = Field(default=[], alias="from", description="Where to look first for inputs, with link options for them all")
 
 
 class ObservationSpec(Section):
     source: str = Field(alias="from", description="NAME.VARIABLE of the observed data")
-    at: str | dict[str, str] | None = Field(None, description="The id of the gauged place, or {gauge: id}")
-    by: str | None = Field(None, description="The column of the component's table that names gauges")
+    at: str | dict[str, str] | None = Field(default=None, description="The id of the gauged place, or {gauge: id}")
+    by: str | None = Field(default=None, description="The column of the component's table that names gauges")
 
 
 class OutputSpec(Section):
-    path: str | None = Field(None, description="A .nc or .csv file; without one, results stay in memory")
-    variables: Names = Field([], description="COMPONENT.VARIABLE, or COMPONENT.* for all; by default the main ones")
-    every: DurationText = Field(None, description="The output step; by default each component's own")
-    ids: dict[Name, Names] = Field({}, description="For a component, the only places to write")
-    checkpoint_seconds: float = Field(30.0, ge=0, description="The wall time between checkpoints")
+    path: str | None = Field(default=None, description="A .nc or .csv file; without one, results stay in memory")
+    variables: Names = Field(
+        default=[], description="COMPONENT.VARIABLE, or COMPONENT.* for all; by default the main ones"
+    )
+    every: DurationText = Field(default=None, description="The output step; by default each component's own")
+    ids: dict[Name, Names] = Field(default={}, description="For a component, the only places to write")
+    checkpoint_seconds: float = Field(default=30.0, ge=0, description="The wall time between checkpoints")
 
 
 class SpinUpSpec(Section):
     cycles: Literal["auto"] | Annotated[int, Field(ge=0, le=10_000)] = Field(
-        "auto", description="How often to repeat the period, or auto: until the stores settle"
+        default="auto", description="How often to repeat the period, or auto: until the stores settle"
     )
-    period: DurationText = Field("365d", description="The start of the run that is repeated")
-    tolerance: float = Field(1e-4, gt=0, description="The relative change per cycle at which a store has settled")
+    period: DurationText = Field(default="365d", description="The start of the run that is repeated")
+    tolerance: float = Field(
+        default=1e-4, gt=0, description="The relative change per cycle at which a store has settled"
+    )
 
 
 class StateSpec(Section):
-    load: str | None = Field(None, description="A state file to start from")
-    save: str | None = Field(None, description="Where to write the final state")
-    any_date: bool = Field(False, description="Accept a state from another date, as a warm start")
+    load: str | None = Field(default=None, description="A state file to start from")
+    save: str | None = Field(default=None, description="Where to write the final state")
+    any_date: bool = Field(default=False, description="Accept a state from another date, as a warm start")
 
 
 class ChainConfig(Section):
     """A chain of bmi-hydro components. Paths are relative to this file."""
 
-    version: Version = Field(FORMAT_VERSION, description="The version of this format")
-    title: str | None = Field(None, description="A heading for reports")
+    version: Version = Field(default=FORMAT_VERSION, description="The version of this format")
+    title: str | None = Field(default=None, description="A heading for reports")
     time: TimeSpec = Field(default_factory=TimeSpec)
-    data: dict[Name, Annotated[DataSpec, BeforeValidator(shorthand("path"), str | list[str] | DataSpec)]] = {}
+    data: dict[Name, Annotated[DataSpec, BeforeValidator(shorthand("path"), str | list[str] | DataSpec)]] = Field(
+        default={}
+    )
     components: dict[Name, Annotated[ComponentSpec, BeforeValidator(shorthand("model"), str | ComponentSpec)]] = Field(
         min_length=1, description="The models to run, by a name of your choice"
     )
-    observations: dict[str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]] = {}
+    observations: dict[str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]] = (
+        Field(default={})
+    )
     spin_up: Annotated[SpinUpSpec | None, BeforeValidator(shorthand("cycles"), int | str | SpinUpSpec | None)] = None
     warm_up: Any = Field(
-        None,
+        default=None,
         description="The start of the run that scores leave out, or 0; by default a year, or a fifth of a short run",
     )
     state: StateSpec = Field(default_factory=StateSpec)
     output: Annotated[OutputSpec, BeforeValidator(shorthand("path"), str | OutputSpec)] = Field(
         default_factory=OutputSpec
     )
-    calibration: dict[str, Any] = Field({}, description="What `bmi-hydro calibrate` does")
+    calibration: dict[str, Any] = Field(default={}, description="What `bmi-hydro calibrate` does")

@@ -26,7 +26,7 @@ def _places(probe: Probe) -> tuple[dict[str, int], dict[str, Any]]:
     if probe.places is None and (axes := grid.axes()):
         names = ("latitude", "longitude") if axes[2] else ("y", "x")
         coords = {name: (name, values, _POSITIONS[name]) for name, values in zip(names, axes, strict=False)}
-        return {name: len(coords[name][1]) for name in names}, coords
+        return dict(zip(names, grid.shape or (), strict=True)), coords
     chosen = slice(None) if probe.places is None else probe.places
     prefix = "" if grid is probe.model.grid else f"{axis}_"
     positions = {name: values for name in _POSITIONS if (values := getattr(grid, name)) is not None}

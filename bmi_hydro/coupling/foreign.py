@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import bmipy
 import numpy as np
@@ -158,7 +158,7 @@ def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[M
         return found.model_class()
     config = str(files.path(settings["config"])) if settings.get("config") else ""
     try:
-        bmi = found()
+        bmi = cast(Any, found)()
         bmi.initialize(config)
     except Exception as error:
         raise PluginError(f"{label} failed to initialise: {error!r}. Check its `config`.") from error

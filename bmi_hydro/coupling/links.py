@@ -110,7 +110,7 @@ class DataLink(Link):
         values = self.field.read(first, stop)
         if not self._checked[0] <= first < stop <= self._checked[1]:
             by_distance = self.spec.space == "idw"
-            self.field.check(values, first, self.used, gaps=by_distance)
+            self.field.check(values, first, self.used, gaps=by_distance or self.variable.gaps)
             if by_distance and (empty := np.isnan(self.place(values)).reshape(len(values), -1).any(axis=1)).any():
                 self.field.check(values[empty.argmax() :][:1], first + int(empty.argmax()), self.used)
             self._checked = (

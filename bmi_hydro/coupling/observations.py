@@ -72,8 +72,9 @@ def _over_the_run(field: Field, probe: Probe, gauges: np.ndarray, stop: int) -> 
     clock, start = field.clock, probe.clock.start
     if probe.every % clock.step or (start - clock.start) % clock.step:
         raise ConfigError(
-            f"{field.label} has steps of {format_duration(clock.step)} from {clock.label(0)}, which do not line up with "
-            f"steps of {format_duration(probe.model.clock.step)} from {probe.clock.label(0)}. Change `time.start` or `stamp`."
+            f"{field.label} has steps of {format_duration(clock.step)} from {clock.label(0)}, which do not "
+            f"line up with steps of {format_duration(probe.model.clock.step)} from {probe.clock.label(0)}. "
+            "Change `time.start` or `stamp`."
         )
     factor, offset = probe.every // clock.step, (start - clock.start) // clock.step
     values = np.full(((stop - start) // probe.every * factor, *field.own_shape, len(gauges)), np.nan)
@@ -86,11 +87,13 @@ def _over_the_run(field: Field, probe: Probe, gauges: np.ndarray, stop: int) -> 
         covered = f"covers {clock.label(0)} to {clock.label(field.source.length - 1)}"
         raise DataError(
             f"{field.source.label}: {field.name} has no value in the run, from {probe.clock.label(0)} up to "
-            f"{probe.clock.label((stop - start) // probe.every)}; the record {covered}. Choose a period that is observed."
+            f"{probe.clock.label((stop - start) // probe.every)}; the record {covered}. "
+            "Choose a period that is observed."
         )
-    if field.name in ("runoff", "discharge") and np.nanmin(values) < 0 and np.nanmin(values) in (-1, -9, -99, -99.9):
+    if field.name in ("runoff", "discharge") and np.nanmin(values) in (-1, -9, -99, -99.9):
         raise DataError(
-            f"{field.source.label}: {field.name} holds {np.nanmin(values):g}. If that marks a gap, list it under `missing`."
+            f"{field.source.label}: {field.name} holds {np.nanmin(values):g}. "
+            "If that marks a gap, list it under `missing`."
         )
     return coarsen(values, factor, field.timing)
 

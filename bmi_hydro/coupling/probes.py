@@ -86,8 +86,8 @@ def output_probes(chain: Chain) -> list[Probe]:
             length = (chain.span.stop or 0) - chain.span.start
             if every % model.clock.step or length % every:
                 raise ConfigError(
-                    f"{spec.every} must be a multiple of the step of '{name}', {format_duration(model.clock.step)}, and "
-                    f"divide the run's {format_duration(length)}. Change it, or `time.end`.",
+                    f"{spec.every} must be a multiple of the step of '{name}', {format_duration(model.clock.step)}, "
+                    f"and divide the run's {format_duration(length)}. Change it, or `time.end`.",
                     key=("every",),
                 )
             if name in spec.ids and model.grid_of(variable) is model.grid:

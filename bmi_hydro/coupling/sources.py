@@ -1,18 +1,18 @@
 """Data as a chain sees it: named fields, read a window at a time."""
 
-import warnings
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from bmi_hydro.clock import Clock
-from bmi_hydro.errors import DataError, HydroWarning, UnitError
-from bmi_hydro.io import as_ids, conversion
+from bmi_hydro.errors import DataError, UnitError
+from bmi_hydro.io import as_ids, conversion, resolve_path
 from bmi_hydro.io.netcdf import ascending, raster_dims
-from bmi_hydro.io.plausibility import check_values, unlikely_mean
-from bmi_hydro.io.reading import open_series
+from bmi_hydro.io.plausibility import check_mean, check_values
+from bmi_hydro.io.reading import open_series, series_file
 from bmi_hydro.io.tables import table_of_dataset
 from bmi_hydro.model import Files, Grid
 from bmi_hydro.vocabulary import Timing, quantity_named
@@ -23,13 +23,20 @@ SMALL = 2_000_000
 """A field of up to this many values is read, and checked, once."""
 
 
+def _file(path: Any, files: Files) -> Path:
+    return files.path(
+        series_file(resolve_path(path, files.folder)).absolute() if isinstance(path, (str, Path)) else path
+    )
+
+
 class Source:
     def __init__(self, name: str, spec: DataSpec, files: Files) -> None:
         self.name = name
-        given: Any = spec.path[0] if hasattr(spec.path[0], "attrs") else [files.path(path) for path in spec.path]
+        given: Any = spec.path[0] if hasattr(spec.path[0], "attrs") else [_file(path, files) for path in spec.path]
         if spec.places is not None:
             spec = spec.model_copy(update={"places": files.table(spec.places, "places")})
         self.data = open_series(given, spec)
+        files.used += map(Path, self.data.encoding["listed_files"])
         self.label = self.data.attrs["source"]
         self.clock = Clock.of(self.data["time"].values, self.data.attrs["step_seconds"])
         self.length = self.data.sizes["time"]
@@ -53,7 +60,7 @@ class Field:
         self.quantity = quantity_named(name)
         self.timing: Timing = self.quantity.timing if self.quantity else "flux"
         self.members = variable.sizes.get("member", 1)
-        places = [dim for dim in variable.dims if dim not in ("time", "member", *dims)]
+        places = [str(dim) for dim in variable.dims if dim not in ("time", "member", *dims)]
         if absent := [dim for dim in dims if dim not in variable.dims]:
             # A table with a column per zone calls that axis `id`.
             if len(places) != 1 or len(absent) != 1:
@@ -68,6 +75,7 @@ class Field:
         if self._places not in source.grids:
             source.grids[self._places] = _grid_of(variable, self._places, source.label)
         self.grid = source.grids[self._places]
+        self._sampled = False
 
     @property
     def unit(self) -> str:
@@ -84,12 +92,14 @@ class Field:
         if self._variable.size > SMALL:
             return None
         values = self._load(0, self.source.length)
+        self._check_mean(values)
+        return values
+
+    def _check_mean(self, values: np.ndarray) -> None:
         if self.quantity:
             convert = conversion(self.unit, self.quantity.unit, step=self.clock.step)
-            objection = unlikely_mean(values, convert, self.quantity, self.clock.step)
-            if objection and objection not in self.source.data.attrs.get("notes", ""):
-                warnings.warn(f"{self.source.label}: {objection}", HydroWarning, stacklevel=2)
-        return values
+            sure = self.source.data[self.name].encoding.get("unit_confirmed", False)
+            check_mean(values, convert, self.quantity, self.clock.step, self.source.label, sure)
 
     def _load(self, first: int, stop: int) -> np.ndarray:
         window = self._variable.variable.isel(time=slice(first, stop))
@@ -102,7 +112,14 @@ class Field:
 
     def read(self, first: int, stop: int) -> np.ndarray:
         """Steps `first` up to `stop` as (time, ..., members * places), gaps included."""
-        return self._load(first, stop) if self._whole is None else self._whole[first:stop]
+        if self._whole is not None:
+            return self._whole[first:stop]
+        if not self._sampled:
+            self._sampled = True
+            self._check_mean(
+                self._load(0, min(self.source.length, max(1, SMALL * self.source.length // self._variable.size)))
+            )
+        return self._load(first, stop)
 
     def check(self, values: np.ndarray, first: int, used: np.ndarray | None, *, gaps: bool = False) -> None:
         """Refuse gaps and impossible values at the places in use."""

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from bmi_hydro.errors import ConfigError, listing, located, suggest
 from bmi_hydro.model import Declaration, Input
+from bmi_hydro.registry import registry
 from bmi_hydro.vocabulary import quantity_named
 
 from .config import ChainConfig, LinkSpec
@@ -58,11 +59,10 @@ class Wiring:
                 f"There is no component or data '{owner}'. {suggest(owner, [*self.sources, *self.declared])}"
             )
         own = [offer for offer in self.offers if offer.owner == owner]
-        for key in (
-            lambda offer: offer.variable == variable,
-            lambda offer: offer.meaning == _meaning(variable),
-        ):
-            if match := next(filter(key, own), None):
+        # Reading names a flow by its unit, so a column `discharge` in mm is there as runoff.
+        twin = {"runoff": "discharge", "discharge": "runoff"}.get(variable) if owner in self.sources else None
+        for key, wanted in (("variable", variable), ("meaning", _meaning(variable)), ("meaning", twin)):
+            if match := next((offer for offer in own if getattr(offer, key) == wanted), None):
                 return match
         wide = f" If it has a column per place, add `variable: {variable}` to it." if owner in self.sources else ""
         raise ConfigError(
@@ -150,10 +150,13 @@ class Wiring:
     def _missing(self, name: str, variable: Input) -> ConfigError:
         offered = [offer for offer in self.offers if offer.owner != name]
         nearest = suggest(variable.like or variable.name, [offer.variable for offer in offered])
+        makers = [name for name in registry().catalogue("component").entries if name.startswith(f"{variable.name}_")]
+        hint = f"Each of the components {listing(makers)} computes it." if makers else ""
+        hint = variable.advice or hint or (nearest if nearest.startswith("Did") else "")
         known = listing([offer for offer in offered if offer.owner in self.sources]) or "none"
         return ConfigError(
             f"{self.declared[name].name} needs the input {variable.name} ({variable.unit}), which nothing provides. "
-            f"{nearest + ' ' if nearest.startswith('Did') else ''}The data has: {known}. Add it, name its column with "
+            f"{hint and hint + ' '}The data has: {known}. Add it, name its column with "
             f"`variables: {{{variable.like or variable.name}: COLUMN}}` under `data`, or link it with "
             f"`inputs: {{{variable.name}: NAME.VARIABLE}}`."
         )

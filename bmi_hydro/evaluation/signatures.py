@@ -10,6 +10,8 @@ import numpy as np
 from bmi_hydro.clock import DAY, Clock, date_parts
 from bmi_hydro.errors import ConfigError, suggest
 
+from .sorting import sorted_rows
+
 View = Callable[[np.ndarray], np.ndarray]
 """From a series as (..., time) to its signature as (..., entry)."""
 
@@ -38,7 +40,7 @@ def _annual_cycle(observed: np.ndarray, clock: Clock) -> View:
 
 def _duration_curve(observed: np.ndarray, clock: Clock) -> View:
     known = _series(observed, clock)
-    return lambda flow: np.sort(known(flow), axis=-1)
+    return lambda flow: sorted_rows(known(flow))
 
 
 def _low_flow_recessions(observed: np.ndarray, clock: Clock) -> View:

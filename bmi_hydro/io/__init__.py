@@ -4,7 +4,7 @@ from .files import read_text, replacing, require_file, resolve_path, spreadsheet
 from .ids import as_ids, positions, repeated
 from .netcdf import is_netcdf, open_netcdf
 from .options import ReadOptions
-from .reading import Reader, read
+from .reading import Reader, read, table_reader
 from .table import Table
 from .tables import as_table, read_table, write_table
 from .time_table import dataset_of_table
@@ -36,6 +36,7 @@ __all__ = [
     "require_file",
     "resolve_path",
     "spreadsheet_safe",
+    "table_reader",
     "write_table",
     "write_text",
 ]

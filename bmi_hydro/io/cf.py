@@ -38,7 +38,7 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
         if (edges[:, 1] > edges[:, 0]).all() and not options.stamp:
             stamps = data[bounds].values[:, 0]
             data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
-        data = data.drop_vars(bounds)
+        data = data.drop_vars(str(bounds))
     return (
         data.drop_vars(name).rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {}).assign_coords(time=stamps)
     )

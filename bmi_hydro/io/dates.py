@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -38,6 +39,7 @@ _MONTHS = {
 }
 _TIME = re.compile(r"(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?\s*(Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?")
 _STAMP = re.compile(r"(.+?),?[T _]+(\d\d?[:h]\d\d.*)")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 _COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)?(\d\d)?(Z?)")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
 _EXCEL_EPOCH = 25569
@@ -159,7 +161,7 @@ def _zone_offsets(local: np.ndarray, name: str, place: Place) -> np.ndarray:
 def parse_times(
     stamps: list[str], date_format: str | None, calendar: str, zone: str | None, place: Place
 ) -> np.ndarray:
-    """Seconds since 1970 in UTC. A daily record keeps its local dates."""
+    """Seconds since 1970 in UTC. A record of midnights keeps its local dates."""
     if date_format == "excel":
         serials, failed = _each(stamps, lambda stamp: float(stamp.replace(",", ".")))
         if failed is not None:
@@ -173,7 +175,7 @@ def parse_times(
             raise ConfigError("Give day-first, month-first, excel or a pattern like %d/%m/%y.", key=("date_format",))
         date_format = date_format and re.sub(r"[T _]*%[HI].*", "", date_format)
         local, offsets = _local_times(stamps, date_format, calendar, place)
-    if np.ptp(local % DAY) == 0:
+    if not (local % DAY).any():
         return local
     if np.isnan(offsets).all():
         return local - _zone_offsets(local, zone, place) if zone else local
@@ -185,6 +187,9 @@ def parse_times(
 def _local_times(
     stamps: list[str], date_format: str | None, calendar: str, place: Place
 ) -> tuple[np.ndarray, np.ndarray]:
+    if calendar == STANDARD and _ISO.fullmatch(stamps[0]) and len(set(map(len, stamps))) == 1 and not date_format:
+        with suppress(ValueError):
+            return np.array(stamps, dtype="datetime64[s]").astype(np.int64), np.array([np.nan])
     # A long record has few distinct days and fewer times of day, so each is read once.
     parts = np.array(list(map(_split_stamp, stamps)), dtype=object)
     (date_codes, dates), (time_codes, times) = pd.factorize(parts[:, 0]), pd.factorize(parts[:, 1])

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bmi_hydro.errors import DataError, suggest
 
-MAX_TEXT_BYTES = 256 * 2**20
+MAX_TEXT_BYTES = 128 * 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

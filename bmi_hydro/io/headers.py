@@ -5,7 +5,7 @@ import unicodedata
 
 from .units import is_unit, spell
 
-_BRACKETED = re.compile(r"(.+?)\s*[(\[{]\s*(?:en |in )?([^()\[\]{}]*)[)\]}]\s*")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[{]\s*(?:en |in )?([^()\[\]{}]*)[)\]}]\s*", re.IGNORECASE)
 # Only these count as a unit after an underscore; UDUNITS would also find one in `temp_min`.
 # fmt: off
 _SUFFIXES = {
@@ -31,7 +31,7 @@ def plain_name(header: str) -> str:
 def split_header(header: str) -> tuple[str, str | None]:
     """The plain name in a header, and its unit if it states one. The unit may be an unknown one."""
     if match := _BRACKETED.fullmatch(header.strip()):
-        return plain_name(match[1]), spell(match[2])
+        return plain_name(match[1]), spell(match[2]) if match[2].strip("- ") else None
     name, _, last = header.strip().rpartition(" ")
     if name and re.search(r"[/°%]", last) and is_unit(last):
         return plain_name(name.removesuffix(" in").removesuffix(" en")), spell(last)

@@ -1,5 +1,8 @@
 """Gives a file's variables their vocabulary names, and settles their units."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
 import xarray as xr
 
 from bmi_hydro.clock import DAY
@@ -21,7 +24,7 @@ _OTHER_NAMES = {
            "water_potential_evaporation_flux",
     "evaporation": "aet eta evspsbl evapotranspiration",
     "discharge": "q qobs q_obs flow streamflow debit abfluss qout",
-    "runoff": "mrro runoff_flux",
+    "runoff": "mrro runoff_flux runoff_mean",
     "temperature": "t temp tmean t_mean tavg tas t2m ta airtemp air_temp air_temperature temperature_mean "
                    "mean_temperature temperatur",
     "temperature_min": "tmin t_min tasmin temp_min min_temperature",
@@ -45,8 +48,41 @@ _OFFICIAL = {
 } | {"tair": "temperature"}
 
 
+# ALMA fixes the unit that goes with each of its names.
+_ALMA_UNITS = {"Rainf": "kg m-2 s-1", "Snowf": "kg m-2 s-1", "Precip": "kg m-2 s-1", "Tair": "K"}
+_CHOSEN, _PROVIDED = -1000, -100
+
+Columns = Mapping[str, tuple[str | None, str | None]]
+"""A provider's columns by plain name: the vocabulary name, or None to keep its own, and the unit.
+Of two columns with one meaning, the first is taken."""
+
+
+def column_entry(label: str, columns: Iterable[str]) -> str | None:
+    return next((name for name in (plain_name(label), split_header(label)[0]) if name in columns), None)
+
+
+def mark_columns(data: xr.Dataset, columns: Columns) -> xr.Dataset:
+    """Record what a provider's variables mean. A unit in a header, and the user's options, still win."""
+    for label, variable in data.data_vars.items():
+        if entry := column_entry(str(label), columns):
+            name, unit = columns[entry]
+            variable.attrs.update(meaning=name or "", preference=list(columns).index(entry))
+            if unit and not (entry != plain_name(str(label)) or "units" in variable.attrs):
+                variable.attrs["units"] = unit
+    return data
+
+
+def derived(values: Any, unit: str, origin: str) -> xr.DataArray:
+    """A variable that a reader computes from others."""
+    return values.drop_attrs(deep=False).assign_attrs(units=unit, source_name=origin)
+
+
 def _recognise(label: str, variable: xr.DataArray) -> tuple[int, str] | None:
-    """How sure the name is, 0 being surest, and the vocabulary name."""
+    """How doubtful the name is, and the vocabulary name."""
+    if "meaning" in variable.attrs:
+        return (
+            (_PROVIDED + variable.attrs["preference"], variable.attrs["meaning"]) if variable.attrs["meaning"] else None
+        )
     names = (
         plain_name(label),
         split_header(label)[0],
@@ -87,8 +123,13 @@ def _flow_name(name: str, unit: str | None, step: int) -> str:
 
 def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: bool) -> str:
     unit, source = QUANTITIES[name].unit, data.attrs["source"]
+    if label in _ALMA_UNITS and {"SWdown", "Rainf", "Snowf"} & set(data.data_vars):
+        note(data, f"'{label}' states no unit and is read in ALMA's, {_ALMA_UNITS[label]}.", warn=False)
+        return _ALMA_UNITS[label]
     if trusted:
         return unit
+    if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
+        unit = "percent"  # no fraction is that large
     doubt = None
     if unit == "mm d-1" and step != DAY:
         doubt = f"mm per step or mm per day. Add `units: {{{label}: mm}}` for the first or `mm/d` for the second"
@@ -96,7 +137,7 @@ def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: b
         doubt = f"a volume or a depth. Add `units: {{{label}: m3/s}}`, or mm/d, l/s or cfs"
     if doubt:
         raise UnitError(f"{source}: '{label}' states no unit, and could be {doubt}.")
-    note(data, f"'{label}' states no unit and is read as {name} in {unit}.", warn=plain_name(label) != name)
+    note(data, f"'{label}' states no unit and is read as {name} in {unit}.", warn=plain_name(label) not in _OFFICIAL)
     return unit
 
 
@@ -108,19 +149,22 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
     chosen = _chosen_labels(data, options)
     claims: dict[str, list[tuple[int, str, str | None]]] = {}
     overrides = {plain_name(key): key for key in options.units}
+    confirmed: dict[str, str] = {}
     data = data.copy()
     for label in map(str, data.data_vars):
         variable = data[label]
-        found = (-1, chosen[label]) if label in chosen else _recognise(label, variable)
+        found = (_CHOSEN, chosen[label]) if label in chosen else _recognise(label, variable)
         keys = (plain_name(label), split_header(label)[0], found[1] if found else "")
-        override = next((overrides.pop(key) for key in keys if key in overrides), None)
+        override = next((overrides[key] for key in keys if key in overrides), None)
+        confirmed |= {label: override} if override else {}
         stated = options.units[override] if override else variable.attrs.get("units") or variable.attrs.get("unit")
         unit = spell(str(stated)) if stated else split_header(label)[1]
+        variable.attrs = {key: v for key, v in variable.attrs.items() if key not in ("meaning", "preference", "unit")}
         if unit:
             variable.attrs["units"] = unit
         if found and "time" in variable.dims and variable.dtype.kind in "fiu":
             claims.setdefault(_flow_name(found[1], unit, step), []).append((found[0], label, unit))
-    for key in overrides.values():
+    for key in set(options.units) - set(confirmed.values()):
         raise ConfigError(f"The file has no variable '{key}'. {suggest(key, data.data_vars)}", key=("units", key))
     names = {}
     for name, rivals in claims.items():
@@ -135,6 +179,7 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
         if quantity_named(name):
             unit = unit or _assumed_unit(data, label, name, step, trusted and rank <= 0)
             _require_convertible(data, label, name, unit, step)
+            data[label].encoding["unit_confirmed"] = trusted or label in confirmed
             data[label].attrs.update(units=unit, source_name=data[label].attrs.get("source_name", label))
         names[label] = name
     if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:

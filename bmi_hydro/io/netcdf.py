@@ -40,5 +40,5 @@ def ascending(data: xr.Dataset, dims: tuple[str, str]) -> tuple[xr.Dataset, np.n
     """The raster from its lower left corner, and each cell's id: its flat index in the file."""
     falling = [dim for dim in dims if dim in data.coords and data[dim].values[0] > data[dim].values[-1]]
     ids = np.arange(data.sizes[dims[0]] * data.sizes[dims[1]]).reshape(data.sizes[dims[0]], -1)
-    flipped = np.flip(ids, [dims.index(dim) for dim in falling]).ravel()
+    flipped = np.flip(ids, tuple(dims.index(dim) for dim in falling)).ravel()
     return data.isel({dim: slice(None, None, -1) for dim in falling}), flipped

@@ -77,6 +77,8 @@ def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int],
     """Floats, with NaN for the usual marks of a missing value."""
     if column.dtype.kind in "fiub":
         values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    elif (plain := _plain_floats(column.to_numpy(dtype=object), decimal)) is not None:
+        values = plain
     else:
         # Records repeat their values, so each distinct one is read once.
         codes, words = pd.factorize(column.to_numpy(dtype=object, na_value=""))
@@ -87,6 +89,17 @@ def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int],
     if np.isinf(values).any():
         raise DataError(f"{place(int(np.isinf(values).argmax()))}: the value is infinite. Correct it.")
     return values
+
+
+def _plain_floats(cells: np.ndarray, decimal: str | None) -> np.ndarray | None:
+    """The quick way, for columns that Python itself can read."""
+    try:
+        joined = "".join(cells)
+        if "_" in joined or (decimal == "," and "." in joined):
+            return None
+        return np.where((cells == "") | (cells == "NA"), "nan", cells).astype(float)
+    except (ValueError, TypeError):
+        return None
 
 
 def _parse_words(words: list[str], decimal: str | None, place: Callable[[int], str]) -> np.ndarray:

@@ -1,16 +1,18 @@
 """Catches values that weather cannot take, which nearly always means a wrong unit or missing-value code."""
 
+import warnings
+
 import numpy as np
 
 from bmi_hydro.clock import DAY, Clock
-from bmi_hydro.errors import DataError
+from bmi_hydro.errors import DataError, HydroWarning
 from bmi_hydro.vocabulary import Quantity
 
 from .units import Conversion
 
 WETTEST_DAY = 2500.0  # mm; the world record is 1825
-MEAN_LIMITS = {"precipitation": (0.008, 150.0), "pet": (0.015, 30.0)}
-"""Means over a year or more, in mm d-1, that only a factor like 1000 explains."""
+MEAN_LIMITS = {"precipitation": (0.015, 150.0), "pet": (0.015, 11.0)}
+"""Means in mm d-1 beyond any climate."""
 
 
 def check_values(
@@ -33,14 +35,19 @@ def check_values(
         )
 
 
-def unlikely_mean(values: np.ndarray, convert: Conversion, quantity: Quantity, step: int) -> str | None:
-    """An objection to the mean of a long record, if there is one."""
-    if quantity.name not in MEAN_LIMITS or len(values) * step < 360 * DAY or np.isnan(values).all():
-        return None
+def check_mean(values: np.ndarray, convert: Conversion, quantity: Quantity, step: int, place: str, sure: bool) -> None:
+    """Refuse precipitation whose total no climate has. If the user is `sure` of the unit, and for PET, only warn."""
+    if quantity.name not in MEAN_LIMITS or len(values) * step < 30 * DAY or np.count_nonzero(values > 0) < 10:
+        return
     mean, (low, high) = float(convert(np.nanmean(values))), MEAN_LIMITS[quantity.name]
-    if mean == 0 or low <= mean <= high:
-        return None
-    return (
-        f"{quantity.name} comes to {mean * 365.25:.3g} mm a year, which looks a thousand times too "
-        f"{'small' if mean < low else 'large'}. Check its unit, and correct it under `units`."
+    # A short record may be a dry season, or a polar night.
+    if low <= mean <= high or (len(values) * step < 360 * DAY and quantity.name == "pet"):
+        return
+    objection = (
+        f"{place}: {quantity.name} comes to {mean * 365.25:,.1f} mm a year, which is far too "
+        f"{'little' if mean < low else 'much'}. Are m and mm, or seconds and days, mixed up? "
+        f"Correct or confirm its unit with `units: {{{quantity.name}: UNIT}}`."
     )
+    if not sure and quantity.name != "pet":
+        raise DataError(objection)
+    warnings.warn(objection, HydroWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """`read`: any time series file, as a dataset with vocabulary names and units."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,11 +20,10 @@ from .cf import open_cf, with_time_axis
 from .files import decode, read_bytes, require_file
 from .gaps import fill_gaps
 from .ids import positions
-from .naming import name_variables
+from .naming import Columns, name_variables
 from .netcdf import is_netcdf, open_netcdf
-from .notes import note
 from .options import ReadOptions
-from .plausibility import check_values, unlikely_mean
+from .plausibility import check_mean, check_values
 from .table import Table
 from .tables import as_table, read_table
 from .time_axis import regularise
@@ -44,19 +44,35 @@ class Reader:
     """The variables under vocabulary names, in the file's `units`, along `time`. Several datasets are joined."""
 
 
-def _head(path: Path) -> str:
+def table_reader(pattern: str, columns: Columns) -> Reader:
+    """The reader of a provider whose files are plain tables that match `pattern`."""
+    return Reader(
+        lambda head: bool(re.search(pattern, head, re.IGNORECASE)) and not head.startswith("netcdf\n"),
+        lambda path, options: dataset_of_table(read_table(path, sheet=options.sheet), options, columns),
+    )
+
+
+def series_file(path: Path) -> Path:
+    """The file itself, or the index of a folder of eWaterCycle forcing."""
+    index = path / "ewatercycle_forcing.yaml"
+    return require_file(index if index.is_file() else path)
+
+
+def _head(path: Path, sheet: str | None) -> str:
+    if read_bytes(path, 4) in (b"PK\x03\x04", b"PAR1"):
+        return ",".join(read_table(path, sheet=sheet).columns)
     if not is_netcdf(path):
         return decode(read_bytes(path, 16_384), whole=False)
     with open_netcdf(path, decode_times=False) as data:
         return "\n".join(["netcdf", *map(str, data.variables), *(f"{k}: {v}" for k, v in data.attrs.items())])
 
 
-def _find_reader(path: Path, name: str | None) -> tuple[str, Reader | None]:
-    readers = registry().catalogue("reader")
+def _find_reader(path: Path, options: ReadOptions) -> tuple[str, Reader | None]:
+    name, readers = options.format, registry().catalogue("reader")
     if name and name not in ("table", "netcdf"):
         with located("format"):
             return name, readers.load(name)
-    head = _head(path)
+    head = _head(path, options.sheet)
     for candidate in () if name else readers.entries:
         try:
             if (reader := readers.load(candidate)).recognises(head):
@@ -68,7 +84,7 @@ def _find_reader(path: Path, name: str | None) -> tuple[str, Reader | None]:
 
 
 def _open_file(path: Path, options: ReadOptions) -> list[xr.Dataset]:
-    name, reader = _find_reader(require_file(path), options.format)
+    name, reader = _find_reader(path, options)
     if reader:
         opened = reader.open(path, options)
     elif name == "netcdf":
@@ -133,14 +149,16 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
         parts = [regularise(with_time_axis(source.assign_attrs(source="forcing"), options), options)[0]]
     else:
         paths = [source] if isinstance(source, (str, os.PathLike)) else source
-        parts = [part for path in paths for part in _open_file(Path(path), options)]
+        parts = [part for path in paths for part in _open_file(series_file(Path(path)), options)]
     data = _join(parts, options)
+    listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]
     data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
     if options.area_km2:
         data = data.assign_coords(area_km2=options.area_km2)
     if options.places is not None:
         with located("places"):
             data = _with_places(data, as_table(options.places))
+    data.encoding["listed_files"] = listed
     return fill_gaps(data, options)
 
 
@@ -160,12 +178,13 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
     clock = Clock.of(data["time"].values, data.attrs["step_seconds"])
     with data:
         data = data.load()
-    for name in [name for name in QUANTITIES if name in data.data_vars and "time" in data[name].dims]:
+    for name in [name for name in QUANTITIES if name in data.data_vars and "unit_confirmed" in data[name].encoding]:
         variable, quantity = data[name].transpose("time", ...), QUANTITIES[name]
         convert = conversion(variable.attrs["units"], quantity.unit, step=clock.step)
         check_values(variable.values, convert, quantity, clock, 0, data.attrs["source"])
-        if objection := unlikely_mean(variable.values, convert, quantity, clock.step):
-            note(data, objection)
+        check_mean(
+            variable.values, convert, quantity, clock.step, data.attrs["source"], variable.encoding["unit_confirmed"]
+        )
         attrs = {"units": quantity.unit, "long_name": quantity.description}
         attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
         data[name] = variable.dims, convert(variable.values.astype(float)), attrs

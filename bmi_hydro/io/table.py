@@ -88,13 +88,19 @@ class Table:
         except UnitError as error:
             raise UnitError(f"{self.source}, column '{column}': {error}") from None
 
-    def text(self, names: Names) -> np.ndarray:
+    def words(self, names: Names) -> list[str]:
         """A column as text; a missing value is empty."""
         series = self.frame[self.require(names)]
         if series.dtype.kind == "f":
-            return np.array(["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series], dtype=str)
+            return ["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series]
+        if self.lines is not None:
+            return list(map(str.strip, series.to_numpy()))
         values = series.to_numpy(dtype=object, na_value="")
-        return np.char.strip(np.array([v.decode() if isinstance(v, bytes) else v for v in values], dtype=str))
+        return [(value.decode() if isinstance(value, bytes) else str(value)).strip() for value in values]
+
+    def text(self, names: Names) -> np.ndarray:
+        """The `words` of a column as an array."""
+        return np.array(self.words(names), dtype=str)
 
     def ids(self, names: Names = "id", *, unique: bool = True) -> np.ndarray:
         """A column of identifiers: see `as_ids`. With `unique`, none may be empty or repeated."""
@@ -103,6 +109,8 @@ class Table:
         ids = as_ids(whole if whole.dtype.kind in "iu" else self.text(column))
         if unique and ids.dtype.kind == "U" and (ids == "").any():
             raise DataError(f"{self.place(int((ids == '').argmax()))}: '{column}' is empty. Give every row an id.")
+        if unique and len(ids) > 1 and str(ids[-1]).lower() in ("total", "sum", "totals"):
+            raise DataError(f"{self.place(len(ids) - 1)}: '{ids[-1]}' looks like a row of totals. Remove or rename it.")
         if unique and (twice := repeated(ids)).size:
             second = int(np.flatnonzero(ids == twice[0])[1])
             raise DataError(f"{self.place(second)}: duplicate ids in '{column}': {listing(twice)}. Keep each once.")

@@ -16,6 +16,7 @@ from bmi_hydro.errors import ConfigError, DataError
 
 from .files import MAX_TEXT_BYTES, read_bytes, read_text, spreadsheet_safe, write_text
 from .netcdf import ascending, is_netcdf, open_netcdf, raster_dims
+from .numbers import looks_numeric
 from .table import Table
 from .text_table import parse_text_table, table_from_rows
 
@@ -111,7 +112,11 @@ def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
             }
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
         raise DataError(f"{path} is not a readable xlsx workbook ({error}). Unpack it, or save it as CSV.") from error
+    # A sheet of notes has no two rows with numbers.
     filled = [title for title, rows in sheets.items() if any(map(any, rows))]
+    filled = [
+        title for title in filled if sum(any(map(looks_numeric, row)) for row in sheets[title][:200]) > 1
+    ] or filled
     if len(filled) != 1:
         raise DataError(f"{path} has the sheets {', '.join(book.sheetnames)}. Name the one to read: `sheet: NAME`.")
     width = max(map(len, sheets[filled[0]]))

@@ -16,8 +16,10 @@ from .table import Table
 from .units import is_unit
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
-COMMENTS = ("#", "//", "%", "!")
+COMMENTS = ("#", "//", "%", "!", "```")
 SAMPLE = 200
+MAX_CELLS = 12_000_000
+HEAD_LINES = 5000
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d{1,4}) (\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
@@ -96,12 +98,32 @@ def parse_text_table(text: str, source: str, *, header: bool = True) -> Table:
     text = _unwrap(text, lines)
     try:
         separator = declared[1] if declared else _find_separator(_content_lines(text) or lines)
-        rows = list(_split(text, separator))
+        if text.count(separator) + text.count("\n") > MAX_CELLS * (4 if separator == " " else 1):
+            raise DataError(f"{source} has more than the {MAX_CELLS:,} values allowed in text. Save it as NetCDF.")
+        table = _long_table(text, separator, source, header)
+        table = table or table_from_rows(list(_split(text, separator)), source, header=header)
     except csv.Error as error:
         raise DataError(f"{source} is not a readable table ({error}). Check for an unclosed quote.") from None
-    table = table_from_rows(rows, source, header=header)
     sample = table.frame.iloc[:: max(1, len(table) // SAMPLE)].to_numpy().ravel()[:20_000]
     table.decimal = evident_decimal([cell.strip() for cell in sample])
+    return table
+
+
+def _long_table(text: str, separator: str, source: str, header: bool) -> Table | None:
+    """The quick way: study the top of a long file, and cut the rest at once if its rows are all alike."""
+    *top, rest = text.rstrip("\n").split("\n", HEAD_LINES)
+    if len(top) < HEAD_LINES or separator == " " or '"' in rest or not rest.isascii():
+        return None
+    table = table_from_rows(list(_split("\n".join(top), separator)), source, header=header)
+    width, raw = len(table.columns), np.frombuffer(f"\n{rest}\n".encode(), np.uint8)
+    breaks = np.flatnonzero(raw == ord("\n"))
+    widths = np.diff(np.searchsorted(np.flatnonzero(raw == ord(separator)), breaks)) + 1
+    starts = raw[breaks[:-1] + 1]
+    if (widths != width).any() or ((starts < ord("0")) | (starts > ord("9"))).any() or table.lines is None:
+        return None
+    cells = np.array(rest.replace("\n", separator).split(separator), dtype=object).reshape(-1, width)
+    table.frame = pd.DataFrame(np.concatenate([table.frame.to_numpy(), cells]), columns=table.columns, dtype=object)
+    table.lines = np.concatenate([table.lines, HEAD_LINES + 1 + np.arange(len(cells))])
     return table
 
 
@@ -113,7 +135,11 @@ def _filled(cells: list[str]) -> int:
 def _is_units_row(cells: list[str]) -> bool:
     stated = [unit for cell in cells if (unit := _bare_unit(cell))]
     known = sum(is_unit(unit) and not looks_numeric(unit) for unit in stated)
-    return bool(known) and 2 * known >= len(stated) - 1 and not _holds_data([s for s in stated if s != "1"])
+    return (
+        (bool(known) or set(stated) == {"-"})
+        and 2 * known >= len(stated) - 1
+        and not _holds_data([s for s in stated if s != "1"])
+    )
 
 
 def _bare_unit(cell: str) -> str:
@@ -170,7 +196,9 @@ def table_from_rows(rows: list[Row], source: str, *, header: bool = True) -> Tab
         cells = below.pop(0)[1]
         if not _is_field_widths(cells):
             cells = [""] * (len(names) - len(cells)) + cells
-            units = {name: unit for name, cell in zip(names, cells, strict=False) if (unit := _bare_unit(cell))}
+            units = {
+                name: unit for name, cell in zip(names, cells, strict=False) if (unit := _bare_unit(cell)).strip("-")
+            }
     body = [row for row in below if row[1][0][:1].isdigit() or not (_is_comment(row[1]) or row[1] == rows[at][1])]
     body = body if header else [row for row in below if not _is_comment(row[1])]
     if not body:

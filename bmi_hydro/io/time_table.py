@@ -12,7 +12,7 @@ from bmi_hydro.errors import ConfigError, DataError, listing, located
 from .dates import parse_times
 from .headers import split_header
 from .ids import as_ids
-from .naming import is_known
+from .naming import Columns, column_entry, is_known, mark_columns
 from .notes import note
 from .options import ReadOptions
 from .table import Table
@@ -80,7 +80,7 @@ def _clock_text(word: str, minute: str = "00") -> str:
 
 
 def _stamps(table: Table, columns: list[str]) -> list[str]:
-    texts = [table.text(column).tolist() for column in columns]
+    texts = [table.words(column) for column in columns]
     if len(texts) >= 3:
         texts = [[f"{y}-{m}-{d}" for y, m, d in zip(*texts[:3], strict=True)], *texts[3:]]
     if len(texts) == 1:
@@ -142,12 +142,14 @@ def _by_column(data: xr.Dataset, name: str) -> xr.Dataset:
         raise DataError(f"{data.attrs['source']}: the columns of '{name}' need one unit, not: {listing(units)}.")
     ids = as_ids([re.sub(r"\s*[(\[].*", "", label) for label in labels])
     values = np.stack([data[label].values for label in labels], axis=1)
-    variable = ("time", "id"), values, {"units": unit for unit in units if unit}
+    variable = ("time", "id"), values, {"units": unit} if (unit := units.pop()) else {}
     return xr.Dataset({name: variable}, {"time": data["time"], "id": ids}, data.attrs)
 
 
-def dataset_of_table(table: Table, options: ReadOptions, ids: np.ndarray | None = None) -> xr.Dataset:
-    """`ids` gives the place of each row, where no one column does."""
+def dataset_of_table(
+    table: Table, options: ReadOptions, columns: Columns | None = None, ids: np.ndarray | None = None
+) -> xr.Dataset:
+    """`columns` says what a provider's columns mean. `ids` gives each row's place, where no one column does."""
     table.decimal = options.decimal or table.decimal
     time_columns = _time_columns(table, options)
     with located("id"):
@@ -155,7 +157,11 @@ def dataset_of_table(table: Table, options: ReadOptions, ids: np.ndarray | None 
     data = xr.Dataset(coords={"time": _times(table, time_columns, options)}, attrs={"source": table.source})
     for column in table.columns:
         if column not in (*time_columns, place, "time"):
-            strict = bool(options.variable) or is_known(column) or column in options.variables.values()
+            strict = (
+                bool(options.variable or column_entry(column, columns or ()))
+                or is_known(column)
+                or column in options.variables.values()
+            )
             unit = {"units": table.units[column]} if table.units.get(column) else {}
             data[column] = "time", _values(table, column, options, strict), unit
     if not data.data_vars:
@@ -167,6 +173,7 @@ def dataset_of_table(table: Table, options: ReadOptions, ids: np.ndarray | None 
             data,
             "24:00 is read as midnight of the next day. If stamps close their intervals, add `stamp: end`.",
         )
+    data = mark_columns(data, columns or {})
     if options.variable:
         return _by_column(data, options.variable)
     ids = table.text(place) if ids is None and place else ids

@@ -59,7 +59,7 @@ def spell(unit: str) -> str:
 @cache
 def _parse(unit: str) -> Any:
     # UDUNITS prints to stderr about a factor of zero or a huge power.
-    if len(unit) > 200 or not unit.isprintable() or re.search(r"(?<![\d.])0+(?![\d.])|[A-Za-z)]-?\d{3}", unit):
+    if len(unit) > 200 or not unit.isprintable() or re.search(r"(?<![\d.])[0.]*0[0.]*(?![\d.])|[A-Za-z)]-?\d{3}", unit):
         return None
     with _lock:
         try:

@@ -38,10 +38,12 @@ class Document:
     lines: dict[tuple[str, ...], int] = field(default_factory=dict)
     renamed: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
     """Where `content` was rearranged after reading: the start of a key in it, and in the file."""
+    base: Path | None = None
+    """The folder that relative paths start from, for content that comes from no file."""
 
     @property
     def folder(self) -> Path:
-        return self.path.absolute().parent if self.path else Path.cwd()
+        return self.path.absolute().parent if self.path else self.base or Path.cwd()
 
     def place(self, key: Key) -> str:
         words = tuple(map(str, key))
@@ -60,7 +62,8 @@ class Document:
             yield
         except HydroError as error:
             if error.key:
-                error.message, error.key = f"{self.place(error.key)}: {error.message}", ()
+                place = self.place(error.key)
+                error.message, error.key = f"{place}: {error.message}" if place else error.message, ()
             raise
 
 
@@ -88,7 +91,7 @@ class _Builder:
 
     def value(self, event: Any, key: tuple[str, ...]) -> Any:
         before = self.count
-        self.count += self.anchors.get(event.anchor, (None, 1))[1] if isinstance(event, yaml.AliasEvent) else 1
+        self.count += self.anchors.get(event.anchor or "", (None, 1))[1] if isinstance(event, yaml.AliasEvent) else 1
         if len(key) > MAX_DEPTH or self.count > MAX_VALUES:
             limits = f"{MAX_DEPTH} levels and {MAX_VALUES:,} values, aliases expanded"
             raise self.refuse(event, f"a config is limited to {limits}. Put large data in a table.")
@@ -109,7 +112,7 @@ class _Builder:
     def sequence(self, key: tuple[str, ...]) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            self.document.lines[*key, str(len(items))] = event.start_mark.line + 1
+            self.document.lines[*key, str(len(items))] = event.start_mark.line + 1 if event.start_mark else 0
             items.append(self.value(event, (*key, str(len(items)))))
         return items
 
@@ -135,6 +138,7 @@ class _Builder:
 def parse_yaml(text: str, path: Path | None = None) -> Document:
     # In "data\new.csv" the backslash is a separator, not the start of an escape.
     text = _WINDOWS_PATH.sub(r"'\1'", text)
+    text = re.sub(r"(?<=:)\xa0", " ", text)  # as copied from a web page
     try:
         return _Builder(text, path).build()
     except yaml.YAMLError as error:
@@ -143,6 +147,8 @@ def parse_yaml(text: str, path: Path | None = None) -> Document:
         cure = "Check the indentation, colons and quotes."
         if re.match(r" *[\t\xa0]", line):
             cure = "Indent with plain spaces, not tabs."
+        elif "nesting" in str(error):
+            cure = f"A config is limited to {MAX_DEPTH} levels."
         place = f"{path or 'config'}, line {mark.line + 1}" if mark else f"{path or 'config'}"
         raise ConfigError(f"{place}: this is not valid YAML ({getattr(error, 'problem', error)}). {cure}") from None
 

@@ -51,7 +51,8 @@ class Balance:
     @property
     def relative_residual(self) -> np.ndarray:
         """The residual over the water that came in, or over what left if the stores only drained."""
-        scale = np.maximum(*(sum(map(np.abs, side.values()), 0.0) for side in (self.inflow, self.outflow)))
+        came, left = (sum(map(np.abs, side.values()), np.zeros(1)) for side in (self.inflow, self.outflow))
+        scale = np.maximum(came, left)
         return np.abs(self.residual) / np.where(scale > 0, scale, 1.0)
 
     def summary(self) -> tuple[str, list[tuple[str, str]]]:

@@ -59,10 +59,14 @@ class Input(Variable):
     """If no source gives it, its array is empty."""
     unless: tuple[str, ...] = ()
     """Inputs that together replace this one. If they are all given, this one is left out."""
+    gaps: bool = False
+    """Missing values reach the model as NaN, instead of being refused."""
     hold: bool = False
     """Repeat a coarser source's value, never interpolate it."""
     longest_step: str | None = None
     """Refuse a source with a longer step, with the advice of `Steps`."""
+    advice: str = ""
+    """Where to get it, for the error when nothing provides it."""
     example: float | None = None
     """A typical value, for examples and the contract suite. Weather and inflow need none."""
 

@@ -45,6 +45,14 @@ NON_NEGATIVE = Domain(0)
 FRACTION = Domain(0, 1)
 
 
+def unquoted(value: Any) -> Any:
+    """A number that was written in quotes, as a number."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
+
+
 class Duration:
     """The type of a setting written like "15min". The model gets whole seconds."""
 
@@ -121,7 +129,7 @@ class Setting:
         return str(value)
 
     def _number(self, value: Any) -> float:
-        number = np.asarray(value)
+        number = np.asarray(unquoted(value))
         if number.size != 1 or number.dtype.kind not in "fiu" or (self.type is int and number % 1):
             kind = "a whole number" if self.type is int else f"a number{f', in {self.unit}' if self.unit else ''}"
             raise ConfigError(f"{self.name} must be {kind}, not {value!r}.")

@@ -12,6 +12,7 @@ from bmi_hydro.io import conversion, positions
 
 from .declaration import Variable
 from .grid import Grid
+from .settings import unquoted
 
 FORMS = "a number, a list, {times: FACTOR}, {column: NAME} or {by: COLUMN, values: {CLASS: VALUE}}"
 
@@ -41,7 +42,7 @@ def count_members(value: Any, places: int) -> int:
 
 def _numbers(value: Any) -> np.ndarray:
     try:
-        numbers = np.asarray(value)
+        numbers = np.asarray(unquoted(value))
     except ValueError:
         numbers = np.array(None)
     if numbers.dtype.kind not in "fiu" or numbers.size == 0:

@@ -32,7 +32,7 @@ Truth: TypeAlias = Any
 
 def where(condition: Truth, a: Real, b: Real) -> Real:
     """`a` in the lanes where `condition` holds, else `b`. Both are evaluated."""
-    return np.where(condition, a, b)[()]
+    return np.asarray(np.where(condition, a, b))[()]
 
 
 def minimum(a: Real, b: Real) -> Real:

@@ -56,7 +56,7 @@ class Lanes:
     """The lanes from `start` up to `stop`. In a kernel, iterating over them yields tiles."""
 
     def __init__(self, width: int, start: int, stop: int) -> None:
-        self.start, self.stop = int(start), int(stop)
+        self.width, self.start, self.stop = width, int(start), int(stop)
         self._numba_type_ = LanesType(width)
 
     def __iter__(self) -> Any:
@@ -64,7 +64,7 @@ class Lanes:
 
     def part(self, start: int, stop: int) -> "Lanes":
         """Another range of lanes, cut into tiles of the same width."""
-        return Lanes(self._numba_type_.width, start, stop)
+        return Lanes(self.width, start, stop)
 
 
 def _struct_model(kind: Any, **members: Any) -> None:

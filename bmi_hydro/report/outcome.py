@@ -90,7 +90,7 @@ def _stores(chain: Chain, every: int) -> list[Probe]:
         wet = {state.name for state in declared.states if state.water and (water_unit(state.unit) or (0, 0))[1]}
         chosen = [v for v in declared.all_outputs if v.name in wet or (v.main and v.timing == "store" and not v.dims)]
         probes += [Probe(name, node.model, variable, every) for variable in chosen]
-    return sorted(probes, key=lambda probe: not probe.variable.main)[:MOST_STORES]
+    return sorted(probes, key=lambda probe: probe.variable.quantity is None)[:MOST_STORES]
 
 
 def _last_flow(chain: Chain, every: int) -> list[Probe]:
@@ -103,7 +103,7 @@ def _last_flow(chain: Chain, every: int) -> list[Probe]:
                     ends = np.where(downstream < 0, np.arange(len(downstream)), downstream)
                     while (ends[ends] != ends).any():
                         ends = ends[ends]
-                    places = np.bincount(ends).argmax(keepdims=True)
+                    places = np.array([np.bincount(ends).argmax()])
                 return [Probe(name, node.model, variable, every, places)]
     return []
 
@@ -114,6 +114,12 @@ def _rain_links(chain: Chain) -> list[DataLink]:
         if links := [k for k in node.data_links if k.field.name in wet and not k.variable.dims]:
             return links
     return []
+
+
+def _mean_rain(links: list[DataLink], start: int, count: int, every: int) -> np.ndarray:
+    factor = every // links[0].target.clock.step
+    parts = [conversion(k.variable.unit, "mm d-1")(k.fetch(start, count * factor).mean(axis=1)) for k in links]
+    return coarsen(np.sum(parts, axis=0), factor, "flux")
 
 
 def _diagram(chain: Chain) -> tuple[dict[str, tuple[str, str]], dict[tuple[str, str, bool], list[str]]]:
@@ -146,19 +152,13 @@ def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None 
     ]
     probes = [*(one.probe for one in observed), *means, *rivers]
     kept: dict[Probe, list[np.ndarray]] = {probe: [] for probe in probes}
-    totals, rain = {probe: np.zeros(probe.grid.size) for probe in rivers}, []
+    totals = {probe: np.zeros(probe.grid.size) for probe in rivers}
+    rain: list[np.ndarray] = []
     chain.spin_up()
     accounts = chain.open_accounts()
     for seconds in windows(chain, probes, stop):
-        if rain_links:
-            step = rain_links[0].target.clock.step
-            fallen = sum(
-                conversion(k.variable.unit, "mm d-1")(k.fetch(chain.time, seconds // step).mean(axis=1))
-                for k in rain_links
-            )
-            rain.append(
-                coarsen(fallen[: seconds // every * (every // step)], every // step, "flux") if seconds >= every else []
-            )
+        if rain_links and seconds >= every:
+            rain.append(_mean_rain(rain_links, chain.time, seconds // every, every))
         produced = chain.advance(seconds, {probe.port for probe in probes})
         for probe in probes:
             values = produced[probe.port]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import jinja2
 import pandas as pd
@@ -62,7 +62,7 @@ def _cell(value: Any) -> str:
     )
 
 
-Part = go.Figure | pd.DataFrame | str
+Part: TypeAlias = go.Figure | pd.DataFrame | str
 """A figure, a table or a paragraph. A list of them stands side by side."""
 
 

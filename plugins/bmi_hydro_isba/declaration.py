@@ -29,10 +29,10 @@ INPUTS = (
     Input("snowfall", optional=True),
     Input("temperature", longest_step=LONGEST),
     Input("shortwave", longest_step=LONGEST),
-    Input("longwave"),
-    Input("specific_humidity"),
+    Input("longwave", advice="The component longwave_brutsaert estimates it."),
+    Input("specific_humidity", advice="The component to_specific_humidity makes it from other forms."),
     Input("wind_speed"),
-    Input("pressure"),
+    Input("pressure", advice="The component pressure_barometric estimates it from elevation."),
 )
 OUTPUTS = (
     Output("runoff", main=True),

@@ -70,7 +70,11 @@ def _curve(elevation: np.ndarray, below: np.ndarray | None = None) -> Curve:
 def _curve_from_table(table: Table, column: str | None, cell: str) -> Curve:
     area = table.find(AREA_COLUMNS)
     others = [name for name in table.columns if name != area]
-    name = column or table.find((cell, "elevation", "altitude", "z")) or (others[0] if len(others) == 1 else None)
+    name = (
+        column
+        or table.find((cell, "elevation", "altitude", "z"))
+        or (None if len(others) > 1 else [*others, "elevation"][0])
+    )
     if name is None:
         raise ConfigError(f"{table.source} has several curves. Choose one: {{path: ..., column: {others[0]}}}.")
     return _curve(table.numbers(name, "m"), table.numbers(area) if area else None)

@@ -1,0 +1,92 @@
+"""Gathers the stored tasks into tables and one dataset."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.evaluation import Comparison, Period
+from bmi_hydro.version import __version__
+
+from .planning import Plan, Task
+from .store import FORMAT_VERSION, Store
+
+KEYS = ["catchment", "model", "objective", "fold", "period"]
+MEAN = "multi-model mean"
+
+
+@dataclass(frozen=True)
+class Results:
+    table: pd.DataFrame
+    """A row per catchment, model, objective, fold and period. A failed task has one row, with its `error`."""
+    means: pd.DataFrame
+    """The same for the mean of all models' flows."""
+    parameters: pd.DataFrame
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return self.table[self.table["error"] != ""]
+
+    def dataset(self) -> xr.Dataset:
+        scores = self.table[self.table["error"] == ""].set_index(KEYS).select_dtypes("number")
+        data = xr.Dataset.from_dataframe(scores) if len(scores) else xr.Dataset()
+        if len(self.parameters):
+            named = self.parameters.assign(parameter=self.parameters["model"] + "." + self.parameters["parameter"])
+            data["parameters"] = named.set_index(["catchment", "objective", "fold", "parameter"])["value"].to_xarray()
+        data = data.assign_coords(
+            {name: index.to_numpy(str) for name, index in data.indexes.items() if name not in ("fold", "period")}
+        )
+        comment = "`fold` is the period that was calibrated on; scores of any other `period` are validation."
+        return data.assign_attrs(
+            format="bmi-hydro study", format_version=FORMAT_VERSION, bmi_hydro_version=__version__, comment=comment
+        )
+
+
+def _labels(task: Task, period: int) -> dict[str, Any]:
+    role = "calibration" if period == task.fold else "validation"
+    return {
+        **dict(zip(KEYS, (task.catchment, task.model, task.objective, task.fold, period), strict=True)),
+        "role": role,
+    }
+
+
+def _mean_rows(task: Task, done: list[tuple[dict[str, Any], Comparison]]) -> Iterator[dict[str, Any]]:
+    summary, first = done[0]
+    alike = [
+        flow.simulated
+        for _, flow in done
+        if (flow.clock, flow.unit, len(flow.simulated)) == (first.clock, first.unit, len(first.simulated))
+    ]
+    mean = replace(first, simulated=np.mean(alike, axis=0))
+    for period, scores in enumerate(summary["scores"] if len(alike) > 1 else (), 1):
+        part = mean.during(Period(*scores["span"]))
+        yield {**_labels(task, period), "model": MEAN, "dates": scores["dates"], "models": len(alike), **part.scores()}
+
+
+def gather(plan: Plan, store: Store) -> Results:
+    rows, means, parameters = [], [], []
+    for _, tasks in groupby(plan, key=lambda task: (task.catchment, task.objective, task.fold)):
+        done = []
+        for task in tasks:
+            if task.problem or not (stored := store.load(task.key)):
+                rows.append({**_labels(task, task.fold), "error": task.problem or store.failure(task.key)})
+                continue
+            done.append(stored)
+            summary, labels = stored[0], (task.catchment, task.model, task.objective, task.fold)
+            search = {
+                "n_parameters": len(summary["parameters"]),
+                **{k: summary[k] for k in ("loss", "runs", "failed_runs")},
+            }
+            for period, scores in enumerate(summary["scores"], 1):
+                rows.append(
+                    {**_labels(task, period), **{k: v for k, v in scores.items() if k != "span"}, **search, "error": ""}
+                )
+            parameters += [(*labels, name, value) for name, value in summary["parameters"].items()]
+        means += _mean_rows(task, done) if done else ()
+    table = pd.DataFrame(rows)
+    table["error"] = table.pop("error")
+    return Results(table, pd.DataFrame(means), pd.DataFrame(parameters, columns=[*KEYS[:4], "parameter", "value"]))

@@ -1,0 +1,45 @@
+"""What a worker does: one calibration, stored by the worker itself, so that it outlives the driver."""
+
+import warnings
+
+from bmi_hydro.calibration import calibrate
+from bmi_hydro.calibration.fitting import two_periods
+from bmi_hydro.calibration.problem import Problem
+from bmi_hydro.coupling import Chain
+from bmi_hydro.errors import DataError, HydroError, HydroWarning
+from bmi_hydro.evaluation import Period
+from bmi_hydro.io import Document
+from bmi_hydro.numerics import threads
+from bmi_hydro.simulation import NAME
+
+from .planning import Task
+from .store import Store
+
+
+def _calibrate(task: Task, store: Store) -> None:
+    renamed: dict = {("data", "forcing"): (), ("components", NAME): (), ("observations",): ("observed",)}
+    document = Document(task.config, base=task.folder, renamed=renamed)
+    periods = task.periods or two_periods(Problem(Chain(document)))
+    fit = calibrate(document, period=periods[task.fold - 1])
+    flow = next((one for one in fit.comparisons if one.is_flow), fit.comparisons[0])
+    scores = []
+    for period in (Period.parse(period, flow.clock.calendar) for period in periods):
+        if not (part := flow.during(period)).count:
+            raise DataError(f"Nothing is observed from {period}. Choose other periods, or leave this catchment out.")
+        scores.append({"dates": str(period), "span": [period.start, period.stop], **part.scores()})
+    summary = {
+        "scores": scores,
+        "parameters": {value.name.removeprefix(f"{NAME}."): value.value for value in fit.values},
+    }
+    store.save(task.key, {**summary, "loss": fit.loss, "runs": fit.runs, "failed_runs": fit.failed}, flow)
+
+
+def perform(task: Task, store: Store, thread_count: int) -> None:
+    if store.load(task.key):  # a scheduler repeats the tasks of a worker that it has lost
+        return
+    try:
+        with threads(thread_count), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Loss .* failed", HydroWarning)  # the table counts those runs
+            _calibrate(task, store)
+    except Exception as error:
+        store.record_failure(task.key, str(error) if isinstance(error, HydroError) else repr(error))
