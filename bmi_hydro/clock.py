@@ -116,13 +116,12 @@ def date_parts(seconds: np.ndarray, calendar: str = STANDARD) -> tuple[np.ndarra
     """Year, month and day of the year. A 360-day year is stretched over the sun's 365 days."""
     days = np.asarray(seconds) // DAY
     if calendar == STANDARD:
-        dates = days.astype("datetime64[D]")
-        months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
-        return (
-            years.astype(np.int64) + 1970,
-            months.astype(np.int64) % 12 + 1,
-            (dates - years).astype(np.int64) + 1,
-        )
+        # Converting a date is slow, so only each month's first day is converted.
+        first, last = np.array([days.min(initial=2**40), days.max(initial=-(2**40))], "datetime64[D]")
+        months = np.arange(first.astype("datetime64[Y]"), last.astype("datetime64[Y]") + 1, dtype="datetime64[M]")
+        starts = months.astype("datetime64[D]").astype(np.int64)
+        years, month = np.divmod(np.searchsorted(starts, days, side="right") - 1, 12)
+        return years + months[:1].astype(np.int64).sum() // 12 + 1970, month + 1, days - starts[12 * years] + 1
     month_ends = np.cumsum(_MONTH_LENGTHS[calendar])
     year, day = np.divmod(days, month_ends[-1])
     month = np.digitize(day, month_ends) + 1

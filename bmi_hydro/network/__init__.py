@@ -23,7 +23,7 @@ from .hydraulics import (
 from .surface import river_segments, water_surface
 from .table import MIN_SLOPE, Network, read_topology
 from .topology import Topology
-from .travel_time import K_FORMULAS, Lag, lagged_celerity, travel_time
+from .travel_times import K_FORMULAS, Lag, lagged_celerity, travel_time
 
 __all__ = [
     "K_FORMULAS",

@@ -68,7 +68,9 @@ def _mean_rows(task: Task, done: list[tuple[dict[str, Any], Comparison]]) -> Ite
 
 
 def gather(plan: Plan, store: Store) -> Results:
-    rows, means, parameters = [], [], []
+    rows: list[dict[str, Any]] = []
+    means: list[dict[str, Any]] = []
+    parameters = []
     for _, tasks in groupby(plan, key=lambda task: (task.catchment, task.objective, task.fold)):
         done = []
         for task in tasks:
