@@ -18,7 +18,7 @@ from .coupling import Chain, Probe, collect, output_probes
 from .coupling.accounts import CHAIN
 from .coupling.datasets import as_dataset, budget_attributes
 from .coupling.loading import Config
-from .coupling.observations import observations
+from .coupling.observations import read_observations
 from .coupling.probes import Progress, windows
 from .coupling.restart import require_own_models
 from .coupling.state_file import write_state
@@ -49,7 +49,7 @@ class Run:
 
     def __post_init__(self) -> None:
         chain, config = self.chain, self.chain.config
-        self.probes, self.observed = output_probes(chain), observations(chain)
+        self.probes, self.observed = output_probes(chain), read_observations(chain)
         self.periods = scored_periods(chain)
         taken = inputs_of(chain)
         if self.output is None and config.output.path:

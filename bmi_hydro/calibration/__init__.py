@@ -3,5 +3,6 @@
 from .exploring import latin_hypercube, sample, sensitivity
 from .fit import Fit
 from .fitting import SplitSample, calibrate, split_sample
+from .saving import save_config
 
-__all__ = ["Fit", "SplitSample", "calibrate", "latin_hypercube", "sample", "sensitivity", "split_sample"]
+__all__ = ["Fit", "SplitSample", "calibrate", "latin_hypercube", "sample", "save_config", "sensitivity", "split_sample"]

@@ -45,23 +45,34 @@ def latin_hypercube(
 
 
 def _losses(problem: Problem, points: np.ndarray, progress: Progress | None) -> np.ndarray:
-    losses = np.empty(len(points))
+    """As (point, gauge)."""
+    losses = np.empty((len(points), len(problem.objective.gauges)))
     for first in range(0, len(points), BATCH):
-        losses[first : first + BATCH] = problem.losses(points[first : first + BATCH])
+        losses[first : first + BATCH] = problem.losses_by_gauge(points[first : first + BATCH])
         if progress:
             progress(min(1.0, (first + BATCH) / len(points)), "")
     return np.where(np.isfinite(losses), losses, np.nan)
 
 
 def sample(
-    model: Any, forcing: Any = None, observed: Any = None, *, progress: Progress | None = None, **options: Any
+    model: Any,
+    forcing: Any = None,
+    observed: Any = None,
+    *,
+    by_gauge: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """The free values and the loss of `runs` Latin hypercube samples. The arguments are those of `calibrate`."""
+    """The free values and the loss of `runs` Latin hypercube samples. The arguments are those of `calibrate`.
+
+    With `by_gauge`, the columns `loss[GAUGE]` hold what each gauge adds to the loss.
+    """
     problem = problem_for(model, forcing, observed, options)
     points = _hypercube(problem.spec.runs, len(problem.space.axes), problem.spec.seed)
-    return pd.DataFrame(problem.space.values(points), columns=problem.space.labels).assign(
-        loss=_losses(problem, points, progress)
-    )
+    losses = _losses(problem, points, progress)
+    table = pd.DataFrame(problem.space.values(points), columns=problem.space.labels).assign(loss=losses.sum(axis=1))
+    parts = pd.DataFrame(losses, columns=[f"loss[{gauge}]" for gauge in problem.objective.gauges])
+    return table.join(parts) if by_gauge else table
 
 
 def sensitivity(
@@ -79,7 +90,7 @@ def sensitivity(
     base = 2 ** int(np.log2(runs // (size + 2)))
     a, b = np.hsplit(stats.qmc.Sobol(2 * size, rng=problem.spec.seed).random(base), 2)
     mixed = [np.where(np.arange(size) == axis, b, a) for axis in range(size)]
-    losses = _losses(problem, np.concatenate([a, b, *mixed]), progress).reshape(size + 2, 1, base)
+    losses = _losses(problem, np.concatenate([a, b, *mixed]), progress).sum(axis=1).reshape(size + 2, 1, base)
     if failed := int(np.isnan(losses).sum()):
         raise DataError(f"{failed} of {losses.size} runs failed, and Sobol indices need them all. Narrow the ranges.")
     indices = stats.sobol_indices(func={"f_A": losses[0], "f_B": losses[1], "f_AB": losses[2:]}, n=base)

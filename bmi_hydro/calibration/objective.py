@@ -91,13 +91,18 @@ class Objective:
         for number, spec in enumerate(specs):
             with located("objective", number), np.errstate(all="ignore"):
                 self.terms += _terms(spec, observed, period)
+        names = [observed[term.series[0]].gauges[term.series[1]] for term in self.terms]
+        self.gauges = list(dict.fromkeys(names))
+        self._columns = [self.gauges.index(name) for name in names]
 
     def losses(self, records: Sequence[np.ndarray], members: slice) -> np.ndarray:
-        """Of some members of a run. One that failed has NaN."""
+        """For some members of a run, what each gauge adds to the loss. A member that failed has NaN."""
         series = [
             np.ascontiguousarray(one.simulated(values if values.shape[-2] == 1 else values[..., members, :]))
             for one, values in zip(self.observed, records, strict=True)
         ]
+        losses = np.zeros((members.stop - members.start, len(self.gauges)))
         with np.errstate(all="ignore"):
-            total = sum(term.loss(series[term.series[0]][term.series[1]]) for term in self.terms)
-        return np.broadcast_to(total, members.stop - members.start)
+            for term, column in zip(self.terms, self._columns, strict=True):
+                losses[:, column] += term.loss(series[term.series[0]][term.series[1]])
+        return losses

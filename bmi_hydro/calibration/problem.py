@@ -6,7 +6,7 @@ from math import lcm
 import numpy as np
 
 from bmi_hydro.coupling import Chain, collect
-from bmi_hydro.coupling.observations import observations
+from bmi_hydro.coupling.observations import read_observations
 from bmi_hydro.coupling.restart import require_own_models
 from bmi_hydro.errors import ConfigError, HydroError, located
 from bmi_hydro.evaluation.chain_scores import scored_period, scored_periods
@@ -29,7 +29,7 @@ def _upstream(chain: Chain, names: set[str]) -> set[str]:
 class Problem:
     def __init__(self, chain: Chain) -> None:
         self.chain, span = chain, chain.span
-        self.observed = observations(chain)
+        self.observed = read_observations(chain)
         self.periods = {"calibration": scored_period(chain)}
         self.periods |= {name: period for name, period in scored_periods(chain).items() if name != "run"}
         period = self.periods["calibration"]
@@ -73,11 +73,14 @@ class Problem:
             # A model may refuse a combination of parameters; that member fails, and the others count.
             self.last_failure = error
             if len(points) == 1:
-                return np.array([np.nan])
+                return np.full((1, len(self.objective.gauges)), np.nan)
             return np.concatenate([self._run_or_split(half) for half in np.array_split(points, 2)])
 
     def losses(self, points: np.ndarray) -> np.ndarray:
         """One for each row of `points`; not finite where the run failed."""
+        return self.losses_by_gauge(points).sum(axis=1)
+
+    def losses_by_gauge(self, points: np.ndarray) -> np.ndarray:
         size = min(self._batch, 256)
         return np.concatenate(
             [self._run_or_split(points[first : first + size]) for first in range(0, len(points), size)]

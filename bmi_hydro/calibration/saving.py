@@ -55,6 +55,7 @@ def _portable(value: Any, key: str, chain: Chain, path: Path) -> Any:
 
 
 def save_config(content: Mapping[str, Any], chain: Chain, path: Path, heading: str) -> None:
+    """Write `content`, a variant of the chain's config, so that it runs from `path`."""
     require_distinct(path, inputs_of(chain))
     data = dict(content.get("data", {}))
     for name, source in chain.sources.items():

@@ -129,7 +129,7 @@ def _observed(chain: Chain, label: str, spec: ObservationSpec) -> Observed:
     return Observed(f"{name}.{variable.name}", probe, names, values.reshape(len(values), -1).T.copy(), area_km2)
 
 
-def observations(chain: Chain) -> list[Observed]:
+def read_observations(chain: Chain) -> list[Observed]:
     found = []
     for label, spec in chain.config.observations.items():
         with chain.document.blamed(), located("observations", label):

@@ -10,7 +10,7 @@ from .tables import as_table, read_table, write_table
 from .time_table import dataset_of_table
 from .units import Conversion, conversion
 from .validation import Section
-from .yaml_file import Document, format_yaml, read_yaml
+from .yaml_file import Document, format_yaml, parse_yaml, read_yaml
 
 __all__ = [
     "Conversion",
@@ -26,6 +26,7 @@ __all__ = [
     "format_yaml",
     "is_netcdf",
     "open_netcdf",
+    "parse_yaml",
     "positions",
     "read",
     "read_table",

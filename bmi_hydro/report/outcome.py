@@ -8,7 +8,7 @@ import numpy as np
 from bmi_hydro.clock import DAY, Clock, format_duration
 from bmi_hydro.coupling import Chain, Probe
 from bmi_hydro.coupling.links import DataLink
-from bmi_hydro.coupling.observations import observations
+from bmi_hydro.coupling.observations import read_observations
 from bmi_hydro.coupling.probes import Progress, windows
 from bmi_hydro.coupling.resampling import coarsen
 from bmi_hydro.coupling.wiring import owner_of
@@ -137,7 +137,7 @@ def _diagram(chain: Chain) -> tuple[dict[str, tuple[str, str]], dict[tuple[str, 
 
 def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None = None) -> Outcome:
     """Run the chain from its start, keeping areal means rather than fields."""
-    span, observed, rain_links = chain.span, observations(chain), _rain_links(chain)
+    span, observed, rain_links = chain.span, read_observations(chain), _rain_links(chain)
     stop = span.stop or span.start
     every = chain.period if (stop - span.start) // chain.period <= MOST_POINTS else int(np.lcm(chain.period, DAY))
     flows = (
