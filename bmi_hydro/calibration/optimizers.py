@@ -8,7 +8,7 @@ import numpy as np
 Evaluate = Callable[[np.ndarray], np.ndarray]
 SETTLED = 1e-7
 MARGIN = 0.05
-FIRST_STEP = 0.25
+FIRST_STEP, RESTART_STEP = 0.12, 0.25
 
 
 def _stratified(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -44,7 +44,9 @@ def cma_es(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.rando
     }
     while len(ends) < 2 or abs(ends[-1] - min(ends[:-1])) > 10 * SETTLED:
         # cma needs two dimensions, so a lone parameter gets an idle companion.
-        strategy = cma.CMAEvolutionStrategy(np.resize(np.clip(start, 0.05, 0.95), max(2, size)), FIRST_STEP, options)
+        centre = np.resize(np.clip(start, 0.05, 0.95), max(2, size))
+        # Defaults are sensible, and a wide first step strays from them onto plateaus.
+        strategy = cma.CMAEvolutionStrategy(centre, RESTART_STEP if ends else FIRST_STEP, options)
         best = np.inf
         while not strategy.stop():
             points = strategy.ask()

@@ -10,6 +10,7 @@ from .compiler import compiled
 from .threads import in_parallel, thread_count
 from .tiles import Lanes
 
+NARROW = 16
 _scalar_only: ContextVar[bool] = ContextVar("scalar_only", default=False)
 
 
@@ -41,12 +42,15 @@ class Kernel:
         if count == 1:
             self.compiled(self._single, block)
             return
-        lanes, tiles = self.lanes(count), -(-count // self.width)
+        lanes, workers, width = self.lanes(count), thread_count(), self.width
+        if lanes.width > NARROW and count <= NARROW * workers:  # so that a small population fills every core
+            lanes, width = Lanes(NARROW, 0, count), NARROW
+        tiles = -(-count // width)
         shares = min(tiles, count * block.steps // self.grain)
-        if shares < 2 or (workers := thread_count()) == 1:
+        if shares < 2 or workers == 1:
             self.compiled(lanes, block)
             return
-        size = -(-tiles // min(shares, 4 * workers)) * self.width
+        size = -(-tiles // min(shares, 4 * workers)) * width
         parts = [lanes.part(start, min(start + size, count)) for start in range(0, count, size)]
         in_parallel([partial(self.compiled, part, block) for part in parts])
 

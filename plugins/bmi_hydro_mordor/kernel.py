@@ -1,7 +1,7 @@
 """One MORDOR step after another, for a tile of catchments or members."""
 
 from bmi_hydro.model import Block
-from bmi_hydro.numerics import Lanes, convolve, exp, kernel, lags_in_use, maximum, minimum
+from bmi_hydro.numerics import Lanes, any_lane, convolve, exp, kernel, lags_in_use, maximum, minimum
 
 from .processes import base_flow, capillarity, hillslope, ice_melt, oudin, root_zone, snow_pack
 
@@ -10,6 +10,10 @@ from .processes import base_flow, capillarity, hillslope, ice_melt, oudin, root_
 def advance(lanes: Lanes, block: Block) -> None:
     forcing, state, out, tables = block.forcing, block.state, block.out, block.derived
     dt, per_dt = block.dt_days, 1.0 / block.dt_days
+    wants_cover = out.snow_cover.size + out.zone_snow_cover.size > 0
+    snow_stores, soil_stores = out.S.size + out.wct.size + out.tst.size, out.u.size + out.l.size + out.zs.size
+    by_zone = out.zone_swe.size + out.zone_snow_cover.size + out.zone_melt.size + out.zone_evaporation.size
+    wants_zones = snow_stores + soil_stores + by_zone > 0
     for tile in lanes:
         p, d = block.parameters[tile], tables[tile]
         lags = lags_in_use(tables.ordinates, state.in_transit, tile)
@@ -69,15 +73,14 @@ def advance(lanes: Lanes, block: Block) -> None:
                 swe += share * (snow + wct)
                 fallen += share * precipitation
                 wanted += share * met
-                if out.snow_cover.size or out.zone_snow_cover.size:
-                    covered = 1.0 - exp(-snow * d.per_cover_swe)
-                    out.zone_snow_cover[t, zone, tile] = covered
-                    cover += share * covered
-                out.S[t, zone, tile], out.wct[t, zone, tile], out.tst[t, zone, tile] = snow, wct, tst
-                out.u[t, zone, tile], out.l[t, zone, tile], out.zs[t, zone, tile] = u, l, zs
-                out.zone_swe[t, zone, tile] = snow + wct
-                out.zone_melt[t, zone, tile] = melt * per_dt
-                out.zone_evaporation[t, zone, tile] = (ev0 + evu + evz) * per_dt
+                covered = 1.0 - exp(-snow * d.per_cover_swe) if wants_cover and any_lane(snow > 0.0) else 0.0
+                cover += share * covered
+                if wants_zones:
+                    out.S[t, zone, tile], out.wct[t, zone, tile], out.tst[t, zone, tile] = snow, wct, tst
+                    out.u[t, zone, tile], out.l[t, zone, tile], out.zs[t, zone, tile] = u, l, zs
+                    out.zone_swe[t, zone, tile], out.zone_snow_cover[t, zone, tile] = snow + wct, covered
+                    out.zone_melt[t, zone, tile] = melt * per_dt
+                    out.zone_evaporation[t, zone, tile] = (ev0 + evu + evz) * per_dt
 
             rvers = p.kr * drained
             n += drained - rvers

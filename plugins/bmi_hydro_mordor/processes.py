@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bmi_hydro.numerics import Real, exp, expm1, inlined, log1p, maximum, minimum, power, where
+from bmi_hydro.numerics import Real, any_lane, exp, expm1, inlined, log1p, maximum, minimum, power, where
 
 RAIN_SNOW_MIDPOINT = 1.0  # degC
 RAIN_SNOW_RANGE = 4.0  # K
@@ -20,7 +20,9 @@ def snow_pack(
 ) -> tuple[Real, Real, Real, Real, Real]:
     """The new snow and its temperature, then the rain, the melt, and the melt that lacked snow."""
     corrected = temperature + p.efp
-    snowfall = water / (1.0 + exp(10 / RAIN_SNOW_RANGE * (corrected - RAIN_SNOW_MIDPOINT)))
+    snowfall = water
+    if any_lane(water > 0.0):
+        snowfall = water / (1.0 + exp(10 / RAIN_SNOW_RANGE * (corrected - RAIN_SNOW_MIDPOINT)))
     tst = minimum(d.memory * tst + (1.0 - d.memory) * corrected, 0.0)
     snow += snowfall
     demand = dt * (maximum(melt_factor * (temperature + p.eft + tst), 0.0) + p.gm)
@@ -38,7 +40,7 @@ def ice_melt(unmet: Real, melt: Real, temperature: Real, dt: float, p: Any) -> R
 @inlined
 def root_zone(u: Real, water: Real, demand: Real, p: Any, d: Any) -> tuple[Real, Real, Real]:
     """The new U, what passes it, and its evaporation."""
-    taken = (p.umax - u) * (1.0 - exp(-water * d.per_umax))
+    taken = (p.umax - u) * (1.0 - exp(-water * d.per_umax)) if any_lane(water > 0.0) else water
     u += taken
     evaporation = minimum(u, demand * u * d.per_umax)
     return u - evaporation, water - taken, evaporation
