@@ -1,15 +1,13 @@
 """`bmi-hydro recession` and `bmi-hydro regionalize`."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-import yaml
 
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.io import format_yaml, read, write_table
+from bmi_hydro.io import format_yaml, parse_yaml, read, write_table
 from bmi_hydro.terminal import print_table, print_written
 
 Report = Annotated[Path | None, typer.Option(help="The HTML page; by default in out/ beside the input.")]
@@ -32,9 +30,8 @@ def _split(lists: Columns) -> list[str]:
 
 
 def _read_options(lines: Columns) -> dict[str, Any]:
-    with suppress(yaml.YAMLError):
-        if isinstance(options := yaml.safe_load("\n".join(lines or ())) or {}, dict):
-            return {str(key): value for key, value in options.items()}
+    if isinstance(options := parse_yaml("\n".join(lines or ())).content or {}, dict):
+        return {str(key): value for key, value in options.items()}
     raise ConfigError("Write --with like a line of a config, with a space after the colon: 'stamp: end'.")
 
 

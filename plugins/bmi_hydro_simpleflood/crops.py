@@ -38,7 +38,10 @@ LAND_USES = {
 """The lowest and highest coefficient of the year, from the paper's Table 5."""
 PEAK_MONTHS = {"early_crops": 5, "late_crops": 8}
 USUAL_PEAK_MONTH = 7
-MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december")  # fmt: skip
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 HIGHEST_COEFFICIENT = 3.0
 
 
@@ -86,7 +89,7 @@ class CropCoefficient(Model):
         ),
         settings=(
             *CELL_SETTINGS,
-            Setting("land_use", str, f"For all cells, in place of a column `land_use`. Built in: {', '.join(LAND_USES)}",
+            Setting("land_use", str, f"For all cells, in place of a column. Built in: {', '.join(LAND_USES)}",
                     example="broadleaf_forest"),
             Setting("coefficients", Table, "A table of other land uses or values: land_use, and jan to dec"),
         ),

@@ -12,6 +12,7 @@ from bmi_hydro.io import Table
 from .classes import class_key
 
 NAMES = ("name", "id", "code", "gauge", "station", "catchment")
+_UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$|_[^_(\[]*$")
 _NUMBER_LIKE = re.compile(r"[-+−(]?[\d.,][\d.,'’\s]*([eE][-+]?\d+)?[%)]?")
 
 
@@ -32,6 +33,11 @@ def classes_of(table: Table, column: str) -> list[str]:
 def typed(table: Table, columns: Collection[str], categorical: Collection[str]) -> pd.DataFrame:
     numeric = [column for column in columns if column not in categorical and holds_numbers(table, column)]
     return pd.DataFrame({c: table.numbers(c) if c in numeric else classes_of(table, c) for c in columns})
+
+
+def spellings(table: Table, column: str) -> tuple[str, ...]:
+    """A header, and its name without the unit, under which another table may have it in another unit."""
+    return (column, _UNIT.sub("", column)) if table.unit(column) else (column,)
 
 
 def row_names(table: Table) -> list[str]:

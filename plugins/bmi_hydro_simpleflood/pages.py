@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 DARK, GREY, BLUE, RED = "#1b1f24", "#9aa5b1", "#2a6fb0", "#e4572e"
 MOST_POINTS = 8000
-FLOW_AXIS = {"type": "log", "title_text": "Q (mm/h)", "dtick": "D2"}
+FLOW_AXIS = {"type": "log", "title_text": "Q (mm/h)", "dtick": 1}
 
 
 def _recession_plot(fit: "Recession", per_flow: bool) -> go.Figure:
@@ -124,21 +124,20 @@ def _tree(result: "Regionalization") -> go.Figure:
 
 
 def _by_dimension(table: pd.DataFrame, heading: str) -> pd.DataFrame:
-    return table.round(2).add_prefix("dim. ").rename_axis(heading).reset_index()
+    return table.add_prefix("dim. ").rename_axis(heading).reset_index()
 
 
 def write_regionalization(result: "Regionalization", path: Path) -> Path:
+    correlations = _by_dimension(result.correlations, "correlation of")
     ratios = _by_dimension(result.correlation_ratios, "share explained by")
-    ratio_tests = result.correlation_ratio_p.add_prefix("dim. ").rename_axis("its p-value").reset_index()
+    ratio_tests = _by_dimension(result.correlation_ratio_p, "p-value of that share")
     sections: dict[str, list] = {
         "Variables and catchments": [[_circle(result), _map(result)], "A catchment's number is its cluster."],
         "Clusters": [_tree(result)],
         f"What explains the clusters, and parameters by {result.by}": [
             [result.tests.rename_axis("descriptor").reset_index(), result.classes.reset_index()]
         ],
-        "Dimensions": [
-            [_by_dimension(result.correlations, "correlation of"), *[ratios, ratio_tests] * bool(len(ratios))]
-        ],
+        "Dimensions": [table for table in (correlations, ratios, ratio_tests) if len(table)],
     }
     lead = f"{len(result.clusters)} rows in {result.clusters.max()} clusters. Active: {', '.join(result.active)}."
     return write_page(path, "Regionalisation", sections, [lead, *result.notes])

@@ -109,7 +109,10 @@ def _cautions(fit: Recession, low: float, has_rain: bool) -> list[str]:
     if not has_rain:
         notes.append("The record has no precipitation, so rises of the flow stand for rain. That biases low flows.")
     if c3 > 0 and (turn := np.exp(-c2 / (2 * c3))) > low / 10:
-        notes.append(f"With c3 above 0, g grows again below {turn:.2g} mm/h, and a dry spell empties the catchment.")
+        notes.append(
+            f"With c3 above 0, g grows again below {turn:.2g} mm/h, so do not trust lower flows. Evaporation or "
+            "withdrawals may be the cause: take only winter `months`."
+        )
     return notes
 
 

@@ -16,7 +16,7 @@ from bmi_hydro.io import Table, as_table
 
 from .classes import class_key
 from .declaration import COEFFICIENTS
-from .descriptors import NAMES, classes_of, for_writing, row_names, typed
+from .descriptors import NAMES, classes_of, for_writing, row_names, spellings, typed
 from .factors import anova, best_cluster_count, cluster_test, cut, explained_share, factor_analysis, is_quantitative
 
 CLIMATE = ("runoff_coefficient", "pavg", "pet_over_p")
@@ -82,9 +82,9 @@ def _donors(table: Table, where: Mapping[str, Any]) -> np.ndarray:
     return chosen
 
 
-def _best_descriptor(tests: pd.DataFrame, data: pd.DataFrame, units: Table | None) -> str:
+def _best_descriptor(tests: pd.DataFrame, data: pd.DataFrame, table: Table, units: Table | None) -> str:
     """Classes come before numbers, as in the paper."""
-    usable = [name for name in tests.index if units is None or units.has(name)]
+    usable = [name for name in tests.index if units is None or units.has(spellings(table, name))]
     if not usable:
         lacks = f"{units.source} has none of the descriptors: {listing(tests.index)}" if units else ""
         raise DataError(f"{lacks if len(tests) else 'No descriptor is left beside the parameters'}. Add one.")
@@ -92,12 +92,13 @@ def _best_descriptor(tests: pd.DataFrame, data: pd.DataFrame, units: Table | Non
     return (telling or usable)[0]
 
 
-def _assign(units: Table, classes: pd.DataFrame, by: str, unit: str | None) -> pd.DataFrame:
+def _assign(units: Table, classes: pd.DataFrame, table: Table, by: str) -> pd.DataFrame:
+    own = units.require(spellings(table, by))
     if classes.index.dtype.kind == "f":
-        rows = np.abs(units.numbers(by, unit)[:, None] - classes.index.to_numpy()).argmin(axis=1).tolist()
+        rows = np.abs(units.numbers(own, table.unit(by))[:, None] - classes.index.to_numpy()).argmin(axis=1).tolist()
     else:
         known, rows = {class_key(name): row for row, name in enumerate(classes.index)}, []
-        for row, name in enumerate(classes_of(units, by)):
+        for row, name in enumerate(classes_of(units, own)):
             if class_key(name) not in known:
                 raise DataError(
                     f"{units.place(row)}: no gauged catchment has the {by} '{name}', only {listing(classes.index)}. "
@@ -162,14 +163,14 @@ def regionalize(
     tests = pd.DataFrame(list(tested.values()), list(tested), ["test", "p"]).sort_values("p", kind="stable")
     if by and by not in tested:
         raise ConfigError(f"'{by}' is a parameter, or the same in every row. Choose from: {listing(tested)}.")
-    by = by or _best_descriptor(tests, data, units)
+    by = by or _best_descriptor(tests, data, table, units)
     if tests.p[by] >= SIGNIFICANT:
         notes.append(f"{by} does not explain the clusters (p = {tests.p[by]:.2g}), so parameters by it are doubtful.")
 
     keys = data[by].groupby(groups).transform("mean") if is_quantitative(data[by]) else data[by]
     donors = _donors(table, where or {})
     classes = values[donors].groupby(keys[donors]).mean()
-    assigned = None if units is None else _assign(units, classes, by, table.unit(by))
+    assigned = None if units is None else _assign(units, classes, table, by)
     for note in notes:
         warnings.warn(note, HydroWarning, stacklevel=2)
 

@@ -13,8 +13,8 @@ from bmi_hydro.io import conversion
 NIGHT = (22, 3)
 NORTHERN_WINTER, SOUTHERN_WINTER = (11, 3), (5, 9)
 LONGEST_NIGHT_STEP = 3 * HOUR
-STORM_RISE, STORM_SPAN = 1.02, 3 * HOUR
-"""Without precipitation, a flow that rose by this factor within this time stands for rain."""
+STORM_RISE, STORM_SPAN = 0.02, 3 * HOUR
+"""Without precipitation, a flow that rose within this time by this share of itself, and of its mean, stands for rain."""
 
 
 def one_gauge(data: xr.Dataset, gauge: str | None) -> xr.Dataset:
@@ -102,7 +102,9 @@ def rainless(data: xr.Dataset, flow: np.ndarray, step: int, dry_before: str, dry
         wet = ~(series(data, "precipitation", "mm h-1", step) <= 0)
     else:
         lag = ceil(STORM_SPAN / step)
-        wet = np.concatenate([np.ones(lag, dtype=bool), ~(flow[lag:] <= STORM_RISE * flow[:-lag])])[: len(flow)]
+        # Low flows are noisy, and to drop their every rise would make them seem to fall fast.
+        scale = np.maximum(flow[:-lag], np.nansum(flow) / max(np.isfinite(flow).sum(), 1))
+        wet = np.concatenate([np.ones(lag, dtype=bool), ~(flow[lag:] - flow[:-lag] <= STORM_RISE * scale)])[: len(flow)]
     before = ceil(parse_duration(dry_before) / step)
     after = 0 if str(dry_after) in ("0", "0h") else parse_duration(dry_after) // step
     steps, wet_so_far = np.arange(len(wet)), np.concatenate([[0], np.cumsum(wet)])
