@@ -173,3 +173,18 @@ def _require_regular(seconds: np.ndarray, steps: np.ndarray, calendar: str) -> N
             f"The record jumps from {before} to {after}, though its step is {format_duration(int(steps.min()))}. "
             "Add the missing times."
         )
+
+
+__all__ = [
+    "DAY",
+    "HOUR",
+    "MINUTE",
+    "Clock",
+    "date_parts",
+    "format_duration",
+    "format_time",
+    "parse_duration",
+    "parse_span",
+    "to_seconds",
+    "to_stamps",
+]

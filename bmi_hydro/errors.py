@@ -77,3 +77,18 @@ def suggest(name: object, choices: Iterable[object]) -> str:
     if nearest:
         return f"Did you mean '{by_lower[nearest[0]]}'?"
     return f"Choose from: {listing(by_lower.values(), 25)}."
+
+
+__all__ = [
+    "BmiStateError",
+    "ConfigError",
+    "DataError",
+    "HydroError",
+    "HydroWarning",
+    "PluginError",
+    "UnitError",
+    "UnknownVariableError",
+    "listing",
+    "located",
+    "suggest",
+]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from .clock import DAY, to_seconds
 from .coupling import Chain, collect, output_probes
 from .coupling.datasets import as_dataset, budget_attributes
 from .errors import DataError, HydroWarning
@@ -79,7 +80,15 @@ def simulate(
     if accounts and (balance := accounts.balances().get(NAME)):
         result.attrs.update(budget_attributes(balance))
     warn_of_notes(chain)
+    if isinstance(forcing, xr.Dataset) and "time" in forcing.indexes and _are_noon_stamps(forcing, result):
+        result = result.assign_coords(time=forcing["time"].values)
     return _with_members_of(result, (parameters or {}).values())
+
+
+def _are_noon_stamps(forcing: xr.Dataset, result: xr.Dataset) -> bool:
+    """Whether the run's days are the forcing's, which stamps them within the day."""
+    theirs, ours = (to_seconds(data["time"].values)[0] for data in (forcing, result))
+    return theirs.shape == ours.shape and bool(((theirs > ours) & (theirs - theirs % DAY == ours)).all())
 
 
 def _with_members_of(result: xr.Dataset, values: Any) -> xr.Dataset:

@@ -107,3 +107,6 @@ _BY_ANY_NAME = {
 def quantity_named(name: str) -> Quantity | None:
     """The quantity with this short, CSDMS or ALMA name."""
     return _BY_ANY_NAME.get(name)
+
+
+__all__ = ["QUANTITIES", "Quantity", "quantity_named"]

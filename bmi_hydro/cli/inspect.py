@@ -8,6 +8,8 @@ import xarray as xr
 from bmi_hydro.clock import STANDARD, Clock, format_duration
 from bmi_hydro.errors import ConfigError
 from bmi_hydro.io import ReadOptions, conversion, format_yaml
+from bmi_hydro.io.naming import require_settled
+from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.plausibility import check_mean, check_values
 from bmi_hydro.io.reading import open_series
 from bmi_hydro.io.yaml_file import parse_yaml
@@ -18,12 +20,13 @@ CHUNK = 2_000_000
 
 
 def _describe(name: str, variable: xr.DataArray, clock: Clock, source: str) -> tuple[str, ...]:
+    require_settled(variable)
     stated, quantity = variable.attrs.get("units", "?"), QUANTITIES.get(name)
     convert = conversion(stated, quantity.unit, step=clock.step) if quantity else conversion("1", "1")
     rows = max(1, CHUNK * variable.sizes["time"] // variable.size)
     gaps, total, low, high, first_gap = 0, 0.0, np.inf, -np.inf, ""
     for first in range(0, variable.sizes["time"], rows):
-        values = variable.isel(time=slice(first, first + rows)).transpose("time", ...).values.astype(float)
+        values = without_codes(variable.isel(time=slice(first, first + rows)).transpose("time", ...).values)
         if quantity:
             check_values(values, convert, quantity, clock, first, source)
             check_mean(values, convert, quantity, clock.step, source, sure=True)

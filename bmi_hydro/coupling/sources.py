@@ -10,7 +10,9 @@ import xarray as xr
 from bmi_hydro.clock import Clock
 from bmi_hydro.errors import DataError, UnitError
 from bmi_hydro.io import as_ids, conversion, resolve_path
+from bmi_hydro.io.naming import require_settled
 from bmi_hydro.io.netcdf import ascending, raster_dims
+from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.plausibility import check_mean, check_values
 from bmi_hydro.io.reading import open_series, series_file
 from bmi_hydro.io.tables import table_of_dataset
@@ -53,6 +55,7 @@ class Field:
         self.label = f"{source.name}.{name}"
         self.clock = source.clock
         variable = source.data[name]
+        require_settled(variable)
         if variable.dtype.kind not in "fiub":
             raise DataError(
                 f"{source.label}: '{name}' holds text, not numbers. Correct it, or list it under `missing`."
@@ -108,7 +111,7 @@ class Field:
             values = window.load().transpose(*order).values
         except (OSError, RuntimeError) as error:
             raise DataError(f"{self.source.label}: '{self.name}' cannot be read ({error}). Copy it again.") from error
-        return np.ascontiguousarray(values, dtype=float).reshape(stop - first, *self.own_shape, -1)
+        return np.ascontiguousarray(without_codes(values)).reshape(stop - first, *self.own_shape, -1)
 
     def read(self, first: int, stop: int) -> np.ndarray:
         """Steps `first` up to `stop` as (time, ..., members * places), gaps included."""

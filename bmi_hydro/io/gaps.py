@@ -6,6 +6,7 @@ import xarray as xr
 from bmi_hydro.errors import ConfigError, suggest
 
 from .notes import note
+from .numbers import without_codes
 from .options import ReadOptions
 
 OBSERVED = ("runoff", "discharge", "swe", "snow_cover", "depth", "head", "soil_moisture", "evaporation")
@@ -24,6 +25,10 @@ def _filled(series: np.ndarray, method: str) -> np.ndarray:
 
 
 def fill_gaps(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    """Also turns the user's codes into gaps. Both take the variable into memory."""
+    for key, coded in data.data_vars.items() if options.missing else ():
+        if "time" in coded.dims and coded.dtype.kind in "fiu":
+            data[key] = coded.copy(data=without_codes(coded.values, options.missing))
     methods = options.fill or {}
     if isinstance(methods, str):
         numeric = [name for name, v in data.data_vars.items() if "time" in v.dims and v.dtype.kind == "f"]
@@ -31,7 +36,7 @@ def fill_gaps(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     for name, method in methods.items():
         if name not in data.data_vars:
             raise ConfigError(f"There is no '{name}' to fill. {suggest(name, data.data_vars)}", key=("fill", name))
-        variable = data[name].load()
+        variable = data[name].copy(data=without_codes(data[name].values))
         if before := int(variable.isnull().sum()):
             values = np.apply_along_axis(_filled, variable.dims.index("time"), variable.values, method)
             data[name] = variable.copy(data=values)

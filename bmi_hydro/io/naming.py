@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from bmi_hydro.clock import DAY
-from bmi_hydro.errors import ConfigError, UnitError, listing, located, suggest
+from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
 from .headers import plain_name, split_header
@@ -169,23 +169,33 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
     names = {}
     for name, rivals in claims.items():
         surest = [rival for rival in rivals if rival[0] == min(rank for rank, _, _ in rivals)]
-        if len(surest) > 1:
-            labels = [label for _, label, _ in surest]
-            raise ConfigError(
-                f"{data.attrs['source']}: {listing(labels)} could each be {name}. "
-                f"Choose with `variables: {{{name}: {labels[0]}}}`."
-            )
         rank, label, unit = surest[0]
-        if quantity_named(name):
-            unit = unit or _assumed_unit(data, label, name, step, trusted and rank <= 0)
-            _require_convertible(data, label, name, unit, step)
-            data[label].encoding["unit_confirmed"] = trusted or label in confirmed
-            data[label].attrs.update(units=unit, source_name=data[label].attrs.get("source_name", label))
-        names[label] = name
+        names[label], variable = name, data[label]
+        try:
+            _require_one([rival[1] for rival in surest], name, data.attrs["source"])
+            if quantity_named(name):
+                unit = unit or _assumed_unit(data, label, name, step, trusted and rank <= 0)
+                _require_convertible(data, label, name, unit, step)
+                variable.encoding["unit_confirmed"] = trusted or label in confirmed
+                variable.attrs.update(units=unit, source_name=variable.attrs.get("source_name", label))
+        except HydroError as error:
+            variable.encoding["doubt"] = error
     if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:
         names = {label: "precipitation" if name == "rainfall" else name for label, name in names.items()}
     displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
     return data.rename_vars({**names, **displaced})
+
+
+def require_settled(variable: xr.DataArray) -> None:
+    """Raise what is doubtful about a variable's meaning or unit. One that nothing uses may stay in doubt."""
+    if "doubt" in variable.encoding:
+        raise variable.encoding["doubt"]
+
+
+def _require_one(labels: list[str], name: str, source: str) -> None:
+    if len(labels) > 1:
+        cure = f"Choose with `variables: {{{name}: {labels[0]}}}`."
+        raise ConfigError(f"{source}: {listing(labels)} could each be {name}. {cure}")
 
 
 def _require_convertible(data: xr.Dataset, label: str, name: str, unit: str, step: int) -> None:

@@ -1,7 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -73,6 +73,16 @@ def _parse_word(word: str, decimal: str | None) -> float:
     return float(text)
 
 
+def without_codes(values: np.ndarray, more: Sequence[float | str] = ()) -> np.ndarray:
+    """Floats, with NaN in place of the usual codes for a missing value, and of `more`."""
+    codes = [*MISSING_CODES, *(code for code in more if not isinstance(code, str))]
+    if not more and not np.fmin.reduce(values, axis=None, initial=0) <= max(MISSING_CODES):
+        return values.astype(float, copy=False)
+    # A code like -999.9 has to be rounded as the values were.
+    found = np.isin(values, np.array(codes, values.dtype if values.dtype.kind == "f" else float))
+    return np.where(found, np.nan, values.astype(float))
+
+
 def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int], str]) -> np.ndarray:
     """Floats, with NaN for the usual marks of a missing value."""
     if column.dtype.kind in "fiub":
@@ -85,7 +95,7 @@ def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int],
         values = _parse_words([str(word) for word in words], decimal, lambda i: place(int((codes == i).argmax())))[
             codes
         ]
-    values[np.isin(values, MISSING_CODES)] = np.nan
+    values = without_codes(values)
     if np.isinf(values).any():
         raise DataError(f"{place(int(np.isinf(values).argmax()))}: the value is infinite. Correct it.")
     return values

@@ -20,8 +20,9 @@ from .cf import open_cf, with_time_axis
 from .files import decode, read_bytes, require_file
 from .gaps import fill_gaps
 from .ids import positions
-from .naming import Columns, name_variables
+from .naming import Columns, name_variables, require_settled
 from .netcdf import is_netcdf, open_netcdf
+from .numbers import without_codes
 from .options import ReadOptions
 from .plausibility import check_mean, check_values
 from .table import Table
@@ -175,11 +176,16 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
             f"{data.attrs['source']} holds {size:,} values, and `read` loads at most {MAX_VALUES_READ:,}. "
             "Name it under `data` in a config, which streams it."
         )
+    for variable in data.data_vars.values():
+        require_settled(variable)
     clock = Clock.of(data["time"].values, data.attrs["step_seconds"])
     with data:
         data = data.load()
     for name in [name for name in QUANTITIES if name in data.data_vars and "unit_confirmed" in data[name].encoding]:
         variable, quantity = data[name].transpose("time", ...), QUANTITIES[name]
+        variable = variable.copy(data=without_codes(variable.values))
+        if name in ("runoff", "discharge") and (variable < 0).any():
+            note(data, f"{name} falls to {float(variable.min()):g}. If that marks a gap, list it under `missing`.")
         convert = conversion(variable.attrs["units"], quantity.unit, step=clock.step)
         check_values(variable.values, convert, quantity, clock, 0, data.attrs["source"])
         check_mean(
@@ -187,7 +193,7 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
         )
         attrs = {"units": quantity.unit, "long_name": quantity.description}
         attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
-        data[name] = variable.dims, convert(variable.values.astype(float)), attrs
+        data[name] = variable.dims, convert(variable.values), attrs
     return _with_derived(data)
 
 

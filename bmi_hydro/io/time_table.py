@@ -14,6 +14,7 @@ from .headers import split_header
 from .ids import as_ids
 from .naming import Columns, column_entry, is_known, mark_columns
 from .notes import note
+from .numbers import without_codes
 from .options import ReadOptions
 from .table import Table
 from .time_axis import MAX_VALUES
@@ -114,8 +115,7 @@ def _values(table: Table, column: str, options: ReadOptions, strict: bool) -> np
         if strict:
             raise
         return table.frame[column].to_numpy(dtype=object)
-    values[np.isin(values, [code for code in options.missing if not isinstance(code, str)])] = np.nan
-    return values
+    return without_codes(values, options.missing)
 
 
 def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:

@@ -4,6 +4,7 @@ Raw files that only grow survive a kill at any moment, which an open NetCDF file
 checkpoint is the chain's state plus how much of them counts.
 """
 
+import glob
 import json
 import os
 import shutil
@@ -115,6 +116,8 @@ def spooling(output: Path, chain: Chain, probes: Sequence[Probe], fingerprint: s
     try:
         spool.folder.mkdir(parents=True, exist_ok=True)
         with _locked(spool.folder, output):
+            for left_by_a_kill in output.parent.glob(f".{glob.escape(output.name)}.*.partial"):
+                left_by_a_kill.unlink()
             try:
                 yield spool
                 spool.index.unlink(missing_ok=True)

@@ -178,3 +178,24 @@ def test_netcdf_files_join_and_bounds_say_where_a_step_starts(tmp_path):
     data = bh.read([tmp_path / "b.nc", tmp_path / "a.nc"])
     np.testing.assert_array_equal(data.time, time - pd.Timedelta("1h"))
     np.testing.assert_allclose(data.temperature, 10)
+
+
+def test_a_doubt_about_a_column_matters_only_if_it_is_used():
+    frame = rain().to_dataframe().assign(Q=np.arange(60.0))
+    assert bh.simulate(Bucket, frame).equals(bh.simulate(Bucket, rain()))
+    with pytest.raises(bh.DataError, match="'Q' states no unit"):
+        bh.run({"model": Bucket, "forcing": frame, "observations": {"Bucket.runoff": "forcing.discharge"}})
+
+
+def test_codes_for_missing_values_in_netcdf(tmp_path):
+    flow = rain(4).rename(precipitation="runoff")
+    flow.runoff[:] = [1, -999.9, -1, 2]
+    flow.astype("float32").to_netcdf(tmp_path / "a.nc")
+    with pytest.warns(bh.HydroWarning, match="falls to -1"):
+        assert bh.read(tmp_path / "a.nc").runoff.count() == 3
+    assert list(bh.read(tmp_path / "a.nc", missing=-1, fill={"runoff": "zero"}).runoff) == [1, 0, 0, 2]
+
+
+def test_simulate_answers_at_the_forcings_noon_stamps():
+    forcing = rain(start="2001-01-01 12:00")
+    assert bh.simulate(Bucket, forcing).time.equals(forcing.time)
