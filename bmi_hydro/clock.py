@@ -177,6 +177,7 @@ def _require_regular(seconds: np.ndarray, steps: np.ndarray, calendar: str) -> N
 
 __all__ = [
     "DAY",
+    "EPOCH",
     "HOUR",
     "MINUTE",
     "Clock",

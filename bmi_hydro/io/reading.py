@@ -22,6 +22,7 @@ from .gaps import fill_gaps
 from .ids import positions
 from .naming import Columns, name_variables, require_settled
 from .netcdf import is_netcdf, open_netcdf
+from .notes import note
 from .numbers import without_codes
 from .options import ReadOptions
 from .plausibility import check_mean, check_values
