@@ -111,7 +111,7 @@ def _cautions(fit: Recession, low: float, has_rain: bool) -> list[str]:
     if c3 > 0 and (turn := np.exp(-c2 / (2 * c3))) > low / 10:
         notes.append(
             f"With c3 above 0, g grows again below {turn:.2g} mm/h, so do not trust lower flows. Evaporation or "
-            "withdrawals may be the cause: take only winter `months`."
+            "withdrawals may be the cause: try winter `months`, `min_flow` or `power_law`."
         )
     return notes
 
