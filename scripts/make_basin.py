@@ -8,12 +8,19 @@ import pandas as pd
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 
+import bmi_hydro as bh
+from bmi_hydro.coupling import load_config
 from bmi_hydro.io import write_table
 from bmi_hydro_modcou.basin import Basin, delineate
 
 DATA = Path(__file__).parents[1] / "configs" / "data"
 CRS, WEST, SOUTH = "EPSG:25832", 400_000.0, 5_584_000.0
 LAND_SPECIFIC_YIELD, CONFINED_STORAGE = 0.04, 2e-4
+TRUTH = {
+    "f": {"upper": 3.0, "middle": 2.0, "outlet": 1.0},
+    "dc_ratio": {"upper": 1.0, "middle": 0.5, "outlet": 0.8},
+    "b": {"upper": 1.5, "middle": 0.2, "outlet": 0.6},
+}
 
 
 def terrain(rows: int, columns: int, side: float) -> xr.DataArray:
@@ -77,6 +84,16 @@ def daily_weather() -> pd.DataFrame:
     return hourly.resample("1D").mean().assign(**extremes).round(2).reset_index()
 
 
+def gauged_discharge(gauges: pd.DataFrame) -> pd.DataFrame:
+    """What configs/sim.yaml gives with the values of `TRUTH`: a record on which calibration has a known answer."""
+    document = load_config(DATA.parent / "sim.yaml")
+    by_basin = {name: {"by": "basin", "values": values} for name, values in TRUTH.items()}
+    document.content["components"]["land"]["parameters"] = by_basin
+    del document.content["output"]["path"]
+    flow = bh.run(document)["river"]["discharge"].sel(reach=gauges["reach"].to_numpy()).to_pandas()
+    return flow.set_axis(gauges["id"], axis=1).round(4).reset_index()
+
+
 def main() -> None:
     spots = {"outlet": (1, 13), "middle": (17, 13), "upper": (25, 13)}
     gauges = pd.DataFrame([(name, WEST + 1e3 * x, SOUTH + 1e3 * y) for name, (x, y) in spots.items()])
@@ -85,6 +102,7 @@ def main() -> None:
     layers = [water_table_layer(basin.cells), confined_layer(basin.columns, 1001)]
     write_table(DATA / "basin" / "aquifer.csv", pd.concat(layers).convert_dtypes())
     write_table(DATA / "basin" / "weather.csv", daily_weather())
+    write_table(DATA / "basin" / "discharge.csv", gauged_discharge(basin.gauges))
 
 
 if __name__ == "__main__":

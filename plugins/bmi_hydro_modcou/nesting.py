@@ -13,7 +13,7 @@ import pandas as pd
 
 from bmi_hydro import run
 from bmi_hydro.calibration import calibrate, sample, save_config
-from bmi_hydro.coupling import Chain, observations
+from bmi_hydro.coupling import Chain, read_observations
 from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing, suggest
 from bmi_hydro.io import Document
 from bmi_hydro.network import Topology
@@ -21,7 +21,7 @@ from bmi_hydro.network import Topology
 __all__ = ["NestedFit", "calibrate_nested"]
 
 PAPER_STAGES = (("f", "dc_ratio"), ("b",))
-USUAL_RUNS = {"uniform": 128, "downstream": 640}
+USUAL_RUNS = {"uniform": 128, "downstream": 1600}
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,14 @@ class _Nest:
 
     def __init__(self, chain: Chain, by: str, names: Sequence[str]) -> None:
         self.chain, self.by = chain, by
-        flows = [one for one in observations(chain) if one.probe.grid.downstream is not None]
+        flows = [one for one in read_observations(chain) if one.probe.grid.downstream is not None]
         if len(flows) != 1:
             raise ConfigError(
                 "Nested calibration takes the gauges of one river: `observations: {river.discharge: ...}`."
             )
         (self.flow,) = flows
-        grid, places = (
-            self.flow.probe.grid,
-            np.atleast_1d(0 if self.flow.probe.places is None else self.flow.probe.places),
-        )
+        grid, gauged = self.flow.probe.grid, self.flow.probe.places
+        places = np.arange(grid.size) if gauged is None else gauged
         self.reach_of = dict(zip(self.flow.gauges, grid.ids[places].astype(str).tolist(), strict=True))
         upstream_first = np.argsort(Topology(grid.downstream).accumulate(1.0)[places], kind="stable")
         self.gauges = [self.flow.gauges[i] for i in upstream_first]
@@ -117,15 +115,13 @@ class _Nest:
         return replace(document, content={**document.content, "components": components, **sections})
 
     def searching(self, free: dict[str, Any], gauges: Sequence[str]) -> Document:
-        source = self.chain.config.observations[self.flow.label].source
-        observed = {"from": source, "at": {gauge: self.reach_of[gauge] for gauge in gauges}}
+        """The config that fits these parameters to these gauges alone."""
+        observed = self.chain.config.observations[self.flow.label].model_dump(by_alias=True, exclude_none=True)
+        if len(gauges) < len(self.gauges):
+            observed["at"] = {gauge: self.reach_of[gauge] for gauge in gauges}
         kept = {key: value for key, value in self.chain.config.calibration.items() if key != "ranges"}
-        return self.config(
-            observations={
-                self.flow.label: observed if len(self.gauges) > 1 else {"from": source, "at": self.reach_of[gauges[0]]}
-            },
-            calibration={"objective": "sim", **kept, "free": free},
-        )
+        calibration = {"objective": "sim", **kept, "free": free}
+        return self.config(observations={self.flow.label: observed}, calibration=calibration)
 
     def rank_uniform_runs(self, labels: Sequence[str], **options: Any) -> None:
         free = {label: self.search_range(label) for label in labels}
