@@ -43,6 +43,7 @@ COMMANDS = {
     "explore": "Sample a config's parameters, or rank them by Sobol indices",
     "compare": "Run a study of models on catchments",
     "report": "Run a config and write an HTML report",
+    "serve": "Serve a component over gRPC, for grpc4bmi clients",
 }
 
 

@@ -33,26 +33,28 @@ def _shipped_files(name: str) -> dict[str, bytes]:
     return files
 
 
-def _generated_files(name: str) -> dict[str, bytes]:
+def generated_example(name: str) -> tuple[dict[str, Any], dict[str, str]]:
+    """A component's config, and the text of the files that it names."""
     from .generated import example_forcing, example_settings
     from .model import Table
 
     declared = registry().catalogue("component").load(name).declaration
     forcing = example_forcing(declared, EXAMPLE_STEPS)
     frame = pd.DataFrame({f"{key} ({v.attrs['units']})": v.to_pandas() for key, v in forcing.data_vars.items()})
+    config = {"version": 1, "model": name, "forcing": f"{name}_forcing.csv", **example_settings(declared)}
     files = {
         f"{name}_forcing.csv": "# Generated, not observed.\n" + frame.to_csv(float_format="%.6g", lineterminator="\n")
     }
-    config: dict[str, Any] = {
-        "version": 1,
-        "model": name,
-        "forcing": f"{name}_forcing.csv",
-        **example_settings(declared),
-    }
     for setting in declared.settings:
         if setting.type is Table and setting.example is not None:
-            config[setting.name] = f"{name}_{setting.name}.csv"
-            files[config[setting.name]] = pd.DataFrame(setting.example).to_csv(index=False, lineterminator="\n")
+            config[setting.name] = file = f"{name}_{setting.name}.csv"
+            files[file] = pd.DataFrame(setting.example).to_csv(index=False, lineterminator="\n")
+    return config, files
+
+
+def _generated_files(name: str) -> dict[str, bytes]:
+    declared = registry().catalogue("component").load(name).declaration
+    config, files = generated_example(name)
     heading = f"# {declared.title}, on generated forcing.\n# For `bmi-hydro run`, or for BMI: bmi_hydro.bmi.{name}\n"
     usual = {p.name: p.default for p in declared.parameters if p.default is not None and p.range and p.calibrate}
     hints = "".join(f"#   {key}: {value:g}\n" for key, value in usual.items())

@@ -6,6 +6,7 @@ from bmi_hydro.registry import registry
 
 from .chain import ChainBmi
 from .component import ComponentBmi
+from .lazy import component_attributes, summary_of
 
 __all__ = ["ChainBmi", "ComponentBmi", "bmi_class", "components"]
 
@@ -14,7 +15,7 @@ __all__ = ["ChainBmi", "ComponentBmi", "bmi_class", "components"]
 def bmi_class(model: str | type) -> type[ComponentBmi]:
     """The BMI class of a registered name, or of a subclass of Model. It imports the model at first use."""
     name = model if isinstance(model, str) else model.__name__
-    summary = registry().catalogue("component").entry(model).summary if isinstance(model, str) else model.__doc__
+    summary = summary_of(model) if isinstance(model, str) else model.__doc__
     return type(name, (ComponentBmi,), {"model": model, "__module__": __name__, "__doc__": summary})
 
 
@@ -23,8 +24,4 @@ def components() -> dict[str, type[ComponentBmi]]:
     return {name: bmi_class(name) for name in registry().catalogue("component").entries}
 
 
-def __getattr__(name: str) -> type[ComponentBmi]:
-    catalogue = registry().catalogue("component") if not name.startswith("_") else None
-    if catalogue is None or (name not in catalogue.entries and name not in catalogue.clashes):
-        raise AttributeError(f"module '{__name__}' has no attribute or component '{name}'")
-    return bmi_class(name)
+__getattr__ = component_attributes(globals(), bmi_class)

@@ -37,6 +37,13 @@ class BaseBmi(GridMethods, Bmi):
         """The slots of inputs and outputs."""
         raise NotImplementedError
 
+    def _prepare(self, chain: "Chain") -> None:
+        """Check a new chain and spin it up. If it is refused, the running one stays."""
+        chain.check_forcing()
+        if chain.config.spin_up and any(not links for node in chain.nodes.values() for links in node.links.values()):
+            raise ConfigError("A spin-up needs all forcing from files. Remove `spin_up`, or give `forcing`.")
+        chain.spin_up()
+
     def _rebind(self) -> None:
         """Take up arrays that have changed: derived values, grown states, newly active inputs."""
 
@@ -51,10 +58,13 @@ class BaseBmi(GridMethods, Bmi):
 
     def initialize(self, config_file: Any = None) -> None:
         chain = self._open(config_file)
-        chain.check_forcing()
-        if chain.config.spin_up and any(not links for node in chain.nodes.values() for links in node.links.values()):
-            raise ConfigError("A spin-up needs all forcing from files. Remove `spin_up`, or give `forcing`.")
-        chain.spin_up()
+        try:
+            self._prepare(chain)
+        except BaseException:
+            chain.close()
+            raise
+        if self._chain is not None:
+            self._chain.close()
         self._chain, self._steps, self._unready = chain, 0, True
         stop = chain.span.stop
         self._last_step = sys.maxsize if stop is None else (stop - chain.span.start) // chain.period
@@ -116,7 +126,7 @@ class BaseBmi(GridMethods, Bmi):
                 raise BmiStateError(f"The input {name} has no value. Set it with set_value, or give `forcing`.")
         self._unready = bool(self._watched)
 
-    def update_until(self, time: float) -> None:
+    def _steps_until(self, time: float) -> int:
         steps = time / self.chain.period
         if not np.isfinite(steps) or abs(steps - round(steps)) > 1e-9:
             raise ValueError(f"{time:g} s is not a whole number of steps of {self.chain.period} s. Give a multiple.")
@@ -124,7 +134,10 @@ class BaseBmi(GridMethods, Bmi):
             raise ValueError(f"{time:g} s is in the past; the clock stands at {self.get_current_time():g} s.")
         if round(steps) > self._last_step:
             raise BmiStateError(f"{time:g} s is past the end of the run, {self.get_end_time():g} s. Extend `time`.")
-        for _ in range(round(steps) - self._steps):
+        return round(steps) - self._steps
+
+    def update_until(self, time: float) -> None:
+        for _ in range(self._steps_until(time)):
             self.update()
 
     # Time.
@@ -228,10 +241,10 @@ class BaseBmi(GridMethods, Bmi):
         self._assign(slot, self._indices(slot, inds), src)
 
     def _indices(self, slot: Slot, inds: np.ndarray) -> np.ndarray:
-        indices = np.ravel(inds).astype(np.int64)
-        if ((indices < 0) | (indices >= slot.values.size)).any():
-            raise IndexError(f"The indices of {slot.variable.name} run from 0 to {slot.values.size - 1}.")
-        return indices
+        indices, size = np.ravel(inds), slot.values.size
+        if ((indices < 0) | (indices >= size) | (indices % 1 != 0)).any():
+            raise IndexError(f"The indices of {slot.variable.name} are the whole numbers from 0 to {size - 1}.")
+        return indices.astype(np.int64)
 
     def _assign(self, slot: Slot, where: Any, src: Any) -> None:
         """Write checked values. If they are refused, all stays as it was."""

@@ -1,6 +1,7 @@
 """One model as a BMI component. A step costs one call of its kernel and one copy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from math import prod
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -19,6 +20,16 @@ if TYPE_CHECKING:
 
 LOOK_AHEAD = 100_000
 """The values of dates and forcing that are prepared at a time."""
+
+
+def require_alone(chain: "Chain", name: str) -> None:
+    models = [node.model.declaration.name for node in chain.nodes.values()]
+    if models != [name]:
+        chain.close()
+        raise ConfigError(
+            f"{chain.document.path or 'The config'} describes {', '.join(models)}, not {name} alone. "
+            "Use that model's class, or ChainBmi."
+        )
 
 
 class ComponentBmi(BaseBmi):
@@ -49,18 +60,13 @@ class ComponentBmi(BaseBmi):
         from bmi_hydro.coupling import Chain, load_config
 
         chain = Chain(load_config(config_file or {}, self.model), allow_open=True)
-        models = [node.model.declaration.name for node in chain.nodes.values()]
-        if models != [self.get_component_name()]:
-            raise ConfigError(
-                f"{config_file} describes {', '.join(models)}, not {self.get_component_name()} alone. "
-                "Use that model's class, or bmi_hydro.bmi.ChainBmi."
-            )
+        require_alone(chain, self.get_component_name())
         return chain
 
     def _exchanged(self) -> Iterator[Slot]:
         (self._node,) = self.chain.nodes.values()
         name, model = self._node.name, self._node.model
-        self._model, self._advance = model, model.advance
+        self._model = model
         self._fed = [v for v in model.declaration.inputs if self._node.links.get(v.name)]
         # The dates and the forcing of the coming step lie side by side, for one copy to move them on.
         ends = np.cumsum([len(DATE_FIELDS), *(prod(model.shape_of(variable)) for variable in self._fed)])
@@ -101,11 +107,25 @@ class ComponentBmi(BaseBmi):
         }
         dates = self._dates.view(np.int64).reshape(-1, 1)
         self._block = self._model.block(1, buffers["input"], buffers["output"], dates)
+        self._advance: Callable[[], None] = self._first_step
+
+    def _first_step(self) -> None:
+        """Later steps of a single lane go straight to the machine code: choosing it takes longer than running it."""
+        from bmi_hydro.model import Model
+        from bmi_hydro.numerics import Kernel, Lanes
+
+        model, block = self._model, self._block
+        self._advance = partial(model.advance, block)
+        if block.lanes == 1 and type(model).advance is Model.advance and type(model.kernel) is Kernel:
+            lanes, compiled = Lanes(1, 0, 1), model.kernel.compiled
+            if hasattr(compiled, "compile"):  # not under NUMBA_DISABLE_JIT
+                self._advance = partial(compiled.compile((lanes._numba_type_, block._numba_type_)), lanes, block)
+        self._advance()
 
     def update(self) -> None:
         if self._unready:
             self._get_ready()
-        self._advance(self._block)
+        self._advance()
         self._steps = self._model.position = self._steps + 1
         row = next(self._rows, None)
         if row is None:

@@ -27,6 +27,8 @@ from bmi_hydro.model.block import repeat_lanes
 from bmi_hydro.registry import import_target, registry
 from bmi_hydro.vocabulary import quantity_named
 
+from .remote import SCHEME, cause_of, connect
+
 SETTINGS = (
     Setting("config", str, "The file that its `initialize` gets"),
     Setting("units", object, "Units by variable, where the class states none that can be read"),
@@ -59,11 +61,9 @@ class ForeignModel(Model):
         if bmi.get_grid_type(number) != "uniform_rectilinear" or bmi.get_grid_rank(number) != 2:
             return Grid(ids=np.arange(1, size + 1), lumped=size == 1)
         shape, spacing, origin = np.empty(2, dtype=np.int32), np.empty(2), np.empty(2)
-        (
-            bmi.get_grid_shape(number, shape),
-            bmi.get_grid_spacing(number, spacing),
-            bmi.get_grid_origin(number, origin),
-        )
+        bmi.get_grid_shape(number, shape)
+        bmi.get_grid_spacing(number, spacing)
+        bmi.get_grid_origin(number, origin)
         y, x = (np.indices(tuple(shape)).reshape(2, -1).T * spacing + origin).T
         area = np.full(size, spacing.prod())
         return Grid(np.arange(size), area, x, y, shape=(int(shape[0]), int(shape[1])))
@@ -88,7 +88,7 @@ class ForeignModel(Model):
                     block.out[name][step] = buffer
             except Exception as error:
                 when = self.clock.label(self.position + step)
-                raise PluginError(f"{self.declaration.name} failed on {when}: {error!r}") from error
+                raise PluginError(f"{self.declaration.name} failed on {when}: {cause_of(error)}") from error
 
     def close(self) -> None:
         self.bmi.finalize()
@@ -142,7 +142,9 @@ def _import_class(target: str) -> Any:
 
 
 def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[Model]:
-    """The model that `model:` names: a registered one, a Model or BMI class, or an initialised BMI object."""
+    """The model that `model:` names: a registered one, a Model or BMI class, a server, or an initialised BMI object."""
+    if isinstance(model, str) and model.startswith(SCHEME):
+        return _declare(model, connect(model, settings.get("config"), files.folder), settings)
     if isinstance(model, str) and ":" not in model:
         return registry().catalogue("component").load(model)
     found = _import_class(model) if isinstance(model, str) else model
