@@ -10,10 +10,12 @@ import pandas as pd
 import xarray as xr
 
 import bmi_hydro as bh
+from bmi_hydro.clock import HOUR, Clock
 from bmi_hydro.io import format_yaml
 from bmi_hydro.numerics import scalar_build
 from bmi_hydro_simpleflood.crops import LAND_USES
 from bmi_hydro_simpleflood.declaration import GEOLOGY
+from bmi_hydro_simpleflood.model import SimpleFlood
 
 from .harness import Row, best_time, in_fresh_process
 
@@ -74,20 +76,21 @@ def run_seconds(config: str) -> float:
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         config = str(write_case(Path(folder)))
-        seconds, peak = min(in_fresh_process(run_seconds, config) for _ in range(3))
+        seconds, peak = min(in_fresh_process(run_seconds, config) for _ in range(2))
     what = f"SIMPLEFLOOD chain, {UNITS} units and reaches, 13 hourly years"
     detail = f"`bh.run` in a new process, after imports: NetCDF forcing for every unit, {GAUGES} gauges written"
     yield Row(what, seconds, "s", at_most=4, detail=detail)
     yield Row(f"{what}, peak memory", peak, "MB", at_most=500)
 
-    forcing, cells = weather(YEAR).astype(float), basin()
+    forcing = {str(name): 24 * values.to_numpy().astype(float) for name, values in weather(YEAR).items()}
+    model, out = SimpleFlood(Clock(0, HOUR), settings={"cells": basin()}), {"runoff": np.empty((YEAR, UNITS))}
 
     def nanoseconds() -> float:
-        return best_time(lambda: bh.simulate("simpleflood", forcing, cells=cells), 3) / (UNITS * YEAR) * 1e9
+        return best_time(lambda: model.run(YEAR, forcing, out), 3) / (UNITS * YEAR) * 1e9
 
     with bh.threads(1):
         vector = nanoseconds()
         with scalar_build():
             scalar = nanoseconds()
-    detail = f"{vector:.0f} against {scalar:.0f} ns per unit and step of `simulate`, one thread"
-    yield Row("SIMPLEFLOOD against its scalar build", scalar / vector, "x", at_least=3, detail=detail)
+    detail = f"{vector:.0f} against {scalar:.0f} ns per unit and step, one thread"
+    yield Row("SIMPLEFLOOD kernel against its scalar build", scalar / vector, "x", at_least=3, detail=detail)

@@ -14,7 +14,7 @@ NIGHT = (22, 3)
 NORTHERN_WINTER, SOUTHERN_WINTER = (11, 3), (5, 9)
 LONGEST_NIGHT_STEP = 3 * HOUR
 STORM_RISE, STORM_SPAN = 0.02, 3 * HOUR
-"""Without precipitation, a flow that rose within this time by this share of itself, and of its mean, stands for rain."""
+"""Without precipitation, rain is a rise within this time by this share of the flow and of its mean."""
 
 
 def one_gauge(data: xr.Dataset, gauge: str | None) -> xr.Dataset:

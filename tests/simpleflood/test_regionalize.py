@@ -69,6 +69,12 @@ def test_a_quantitative_descriptor_leads_to_the_nearest_cluster_in_its_own_unit(
     np.testing.assert_allclose(result.assigned.c1, [1.6, 0.2], atol=0.02)
 
 
+def test_spellings_of_a_class_are_one_class_but_codes_stay_apart(gauged):
+    retyped = gauged.replace("CM", "C")
+    retyped.loc[[0, 2], "geology"] = "Granite.", "\uff47ranites"
+    pd.testing.assert_frame_equal(regionalize(retyped).tests, regionalize(gauged).tests)
+
+
 def test_a_descriptor_that_explains_nothing_is_flagged(gauged):
     with pytest.warns(bh.HydroWarning, match="land_use does not explain"):
         regionalize(gauged, by="land_use")
