@@ -14,12 +14,12 @@ DURANCE = SHARED / "data" / "durance_snow"
 
 def camels_fr() -> None:
     table = bh.compare(ROOT / "benchmarks" / "camels_fr.yaml")
-    validation = table[table["role"] == "validation"]
+    peer = pd.read_csv(SHARED / "reference" / "airgr_skill.csv").query("model == 'CemaNeige-GR4J'")
+    peer = peer.rename(columns={"code": "catchment", "validation_nse": "nse", "validation_kge": "kge"})
+    validation = pd.concat([table[table["role"] == "validation"], peer])
     means = validation.pivot_table("nse", "catchment", "model")
-    peer = pd.read_csv(SHARED / "reference" / "airgr_skill.csv")
-    print(peer.head(3).to_string())
-    print(means.round(3), "\nMedian of the catchments' means:", means.median().round(3).to_dict())
-    print("Median of all validations:", validation.groupby("model")["nse"].median().round(3).to_dict())
+    print(means.round(3).to_string(), "\nMedian of the catchments' means:", means.median().round(3).to_dict())
+    print("Median of all validations:\n", validation.groupby("model")[["nse", "kge"]].median().round(3))
 
 
 def durance() -> None:

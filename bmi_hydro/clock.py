@@ -154,7 +154,8 @@ class Clock:
         return to_stamps(self.seconds(first, count), self.calendar)
 
     def label(self, index: int) -> str:
-        return format_time(self.start + index * self.step, self.calendar)
+        text = format_time(self.start + index * self.step, self.calendar)
+        return f"{text} 00:00" if self.step % DAY and " " not in text else text
 
     def dates(self, first: int, count: int, origin: int) -> np.ndarray:
         """The rows of DATE_FIELDS at the start of each step. `elapsed` counts seconds from `origin`."""

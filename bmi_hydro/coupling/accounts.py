@@ -1,6 +1,5 @@
 """The water budget of each component, and of the chain with the water in its links."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -15,15 +14,15 @@ from .node import Node
 CHAIN = "whole chain"
 
 
-def _volume(model: Model, variable: Variable, values: np.ndarray) -> np.ndarray:
-    total = values.sum(axis=0)
+def _volume(model: Model, variable: Variable, total: np.ndarray) -> np.ndarray:
+    """The m3 per member in a flux that was summed over steps."""
     if total.shape[-1] == 1:
         total = np.repeat(total, model.grid_of(variable).size, axis=-1)
     return model.volume(variable, total) * model.clock.step
 
 
 class Accounts:
-    """Adds up the m3 that pass each budget term and each end of each link."""
+    """Adds up what passes each budget term and each end of each link."""
 
     def __init__(self, nodes: Mapping[str, Node]) -> None:
         self.nodes = {name: node for name, node in nodes.items() if node.model.declaration.budget}
@@ -33,18 +32,30 @@ class Accounts:
             for index, link in enumerate(node.component_links)
             if link.is_transfer
         }
-        self.totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(1))
-        self.totals.update({f"opening {name}": held for name, held in self._storage().items()})
+        self.totals = {f"opening {name}": held for name, held in self._storage().items()}
+        """The opening storage in m3, and each flux summed over steps, in its own unit and lanes."""
+        self._sums: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _storage(self) -> dict[str, np.ndarray]:
-        held = [_volume(k.source, k.output, k.memory["held"]) for k in self.transfers if k.spec.lag]
-        return {
-            CHAIN: sum(held, np.zeros(1)),
-            **{name: node.model.storage() for name, node in self.nodes.items()},
-        }
+        held = [_volume(k.source, k.output, k.memory["held"].sum(axis=0)) for k in self.transfers if k.spec.lag]
+        return {CHAIN: sum(held, np.zeros(1)), **{name: node.model.storage() for name, node in self.nodes.items()}}
 
-    def _add(self, key: str, model: Model, variable: Variable, values: np.ndarray) -> None:
-        self.totals[key] = self.totals[key] + _volume(model, variable, values)
+    def _add(self, key: str, values: np.ndarray) -> None:
+        # One array is often both a link's end and a budget term. Holding it keeps its id unique.
+        if len(values) > 1 and id(values) not in self._sums:
+            self._sums[id(values)] = values, values.sum(axis=0)
+        total = self._sums[id(values)][1] if len(values) > 1 else values[0]
+        if key in self.totals:
+            self.totals[key] += total
+        else:
+            self.totals[key] = total.copy()
+
+    def end_step(self) -> None:
+        """Forget the arrays seen so far, which may now change or go."""
+        self._sums.clear()
+
+    def _passed(self, key: str, model: Model, variable: Variable) -> np.ndarray:
+        return _volume(model, variable, self.totals[key]) if key in self.totals else np.zeros(1)
 
     def terms(self, node: Node) -> tuple[str, ...]:
         budget = node.model.declaration.budget
@@ -53,15 +64,15 @@ class Accounts:
     def add_terms(self, node: Node, arrays: Mapping[str, np.ndarray]) -> None:
         for term in self.terms(node):
             if term in arrays:
-                self._add(f"{node.name}.{term}", node.model, node.model.declaration.exchanged[term], arrays[term])
+                self._add(f"{node.name}.{term}", arrays[term])
 
     def add_sent(self, link: ComponentLink, values: np.ndarray) -> None:
         if link in self.transfers:
-            self._add(f"sent {self.transfers[link]}", link.source, link.output, values)
+            self._add(f"sent {self.transfers[link]}", values)
 
     def add_delivered(self, link: ComponentLink, values: np.ndarray) -> None:
         if link in self.transfers:
-            self._add(f"delivered {self.transfers[link]}", link.target, link.variable, values)
+            self._add(f"delivered {self.transfers[link]}", values)
 
     def balances(self) -> dict[str, Balance]:
         """One for each component that has a budget, and one for the chain if there are several."""
@@ -71,7 +82,11 @@ class Accounts:
             declared = node.model.declaration
             assert declared.budget
             inflow, outflow = (
-                {term: self.totals[f"{name}.{term}"] for term in terms if f"{name}.{term}" in self.totals}
+                {
+                    t: self._passed(f"{name}.{t}", node.model, declared.exchanged[t])
+                    for t in terms
+                    if f"{name}.{t}" in self.totals
+                }
                 for terms in (declared.budget.inflow, declared.budget.outflow)
             )
             spread = [
@@ -91,7 +106,8 @@ class Accounts:
         gross = dict(net_in)
         taken: set[str] = set()
         for link, key in self.transfers.items():
-            sent, delivered = self.totals[f"sent {key}"], self.totals[f"delivered {key}"]
+            sent = self._passed(f"sent {key}", link.source, link.output)
+            delivered = self._passed(f"delivered {key}", link.target, link.variable)
             if link.spec.source in taken:  # a second branch gets a copy of the water
                 continue
             taken.add(str(link.spec.source))

@@ -146,7 +146,8 @@ class Chain:
                 f"A step of this chain takes {8 * values / 2**30:.1f} GiB, over the {MAX_WINDOW_BYTES >> 30} allowed. "
                 "Use fewer cells or members, a shorter `output.every`, or steps that differ less."
             )
-        length = max(1, WINDOW_BYTES // (8 * values)) * period
+        # A large chain gets a few periods even so, to spread the fixed costs of a window.
+        length = max(1, WINDOW_BYTES // (8 * values), min(8, 8 * WINDOW_BYTES // (8 * values))) * period
         for start in range(self.time, stop, length):
             yield min(length, stop - start)
 
@@ -164,8 +165,11 @@ class Chain:
         for group in self.groups:
             self._advance_group(group, seconds, produced)
         if self.accounts:
+            for name, node in self.nodes.items():
+                self.accounts.add_terms(node, {v: values for (owner, v), values in produced.items() if owner == name})
             for link in self.links:
                 self.accounts.add_sent(link, produced[link.owner, link.output.name])
+            self.accounts.end_step()
         self.time += seconds
         return produced
 
@@ -183,6 +187,8 @@ class Chain:
         for offset in range(0, seconds, stride):
 
             def part(values: np.ndarray, offset: int = offset) -> np.ndarray:
+                if stride == seconds:
+                    return values
                 return values[offset * len(values) // seconds : (offset + stride) * len(values) // seconds]
 
             for node in group:
@@ -195,6 +201,8 @@ class Chain:
                 self._run(node, stride // node.model.clock.step, arrived, out)
             for link in lagged:
                 link.hold(part(produced[link.owner, link.output.name]))
+            if self.accounts:
+                self.accounts.end_step()
 
     def _deliver(self, link: ComponentLink, values: np.ndarray) -> np.ndarray:
         delivered = link.deliver(values)
@@ -213,7 +221,7 @@ class Chain:
             error.message = f"{node.name}: {error.message}" if len(self.nodes) > 1 else error.message
             raise
         if self.accounts:
-            self.accounts.add_terms(node, {**forcing, **out})
+            self.accounts.add_terms(node, forcing)
 
     def check_forcing(self) -> None:
         """Read all forcing once, so that a gap or an impossible value shows before the first step."""

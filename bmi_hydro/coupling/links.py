@@ -191,8 +191,8 @@ class ComponentLink(Link):
             return self.place(coarsen(values, ours // theirs, self.output.timing))
         values = self.place(values)
         # A component's next step is not known yet, so only its stores can be interpolated.
-        is_store = self.timing_when_refined(self.output.timing) == "store" and not self.spec.lag
+        if self.timing_when_refined(self.output.timing) != "store" or self.spec.lag:
+            return np.repeat(values, theirs // ours, axis=0)
         padded = np.concatenate([self.memory.get("last", values[:1]), values, values[-1:]])
-        if is_store:
-            self.memory["last"] = values[-1:].copy()
-        return refine(padded, theirs // ours, 0, len(values) * theirs // ours, "store" if is_store else "flux")
+        self.memory["last"] = values[-1:].copy()
+        return refine(padded, theirs // ours, 0, len(values) * theirs // ours, "store")

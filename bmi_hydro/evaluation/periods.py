@@ -58,4 +58,6 @@ class Period:
         ]
 
     def __str__(self) -> str:
-        return " to ".join(end[:16] for end in self.ends())
+        if self.stop % DAY:
+            return f"{self.ends()[0]} up to {format_time(self.stop, self.calendar)}"
+        return " to ".join(self.ends())

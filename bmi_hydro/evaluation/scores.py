@@ -94,12 +94,12 @@ class Comparison:
         return {**found, "moriasi_rating": moriasi_rating(found["nse"], found["rsr"], found["pbias"])}
 
     def yearly(self) -> pd.DataFrame:
-        """Scores of each calendar year that has at least ten observed steps."""
+        """Scores of each calendar year that has at least 30 days of observations."""
         years = date_parts(self.clock.seconds(0, len(self.observed)), self.clock.calendar)[0]
         rows = []
         for year in np.unique(years):
             sim, obs = self.simulated[years == year], self.observed[years == year]
-            if (steps := np.count_nonzero(~np.isnan(obs))) >= 10:
+            if (steps := np.count_nonzero(~np.isnan(obs))) * self.clock.step >= 30 * DAY:
                 names = ("nse", "log_nse", "kge", "pbias", "rmse", "rsr")
                 rows.append(
                     {"year": year, "steps": steps, **{name: getattr(metrics, name)(sim, obs) for name in names}}
@@ -109,7 +109,7 @@ class Comparison:
     def floods(self, count: int = 10) -> pd.DataFrame:
         """The errors of the largest observed floods, in order of time."""
         rows = []
-        for first, stop in sorted(_flood_windows(self.observed, max(3, 3 * DAY // self.clock.step), count)):
+        for first, stop in sorted(_flood_windows(self.observed, max(3, 3 * DAY // 2 // self.clock.step), count)):
             sim, obs = self.simulated[first:stop], self.observed[first:stop]
             rows.append(
                 {

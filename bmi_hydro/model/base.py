@@ -186,6 +186,7 @@ class Model:
         """Bring what depends on the parameters up to date. Blocks made earlier are then stale."""
         self.derived = Bundle(self.derive())
         self.sizes = dict(self.dimensions())
+        self._absent_steps: int | None = None
         self.grow_state({state.name: self.shape_of(state) for state in self.declaration.states})
 
     def grow_state(self, shapes: Mapping[str, tuple[int, ...]]) -> None:
@@ -247,11 +248,12 @@ class Model:
         dates: np.ndarray | None = None,
     ) -> Block:
         """The kernel's argument for the next `steps` steps."""
-
-        def complete(arrays: Mapping[str, np.ndarray], variables: Collection[Variable]) -> Bundle:
-            absent = {v.name: np.empty((steps, *self.shape_of(v)[:-1], 0)) for v in variables if v.name not in arrays}
-            return Bundle({v.name: absent[v.name] if v.name in absent else arrays[v.name] for v in variables})
-
+        if self._absent_steps != steps:
+            declared, self._absent_steps = self.declaration, steps
+            self._absent = [
+                {v.name: np.empty((steps, *self.shape_of(v)[:-1], 0)) for v in variables}
+                for variables in (declared.inputs, declared.all_outputs)
+            ]
         dates = self.clock.dates(self.position, steps, self.origin) if dates is None else dates
         return Block(
             lanes=self.lanes,
@@ -259,8 +261,8 @@ class Model:
             steps=steps,
             dt=float(self.clock.step),
             dt_days=self.clock.step / DAY,
-            forcing=complete(forcing, self.declaration.inputs),
-            out=complete(out, self.declaration.all_outputs),
+            forcing=Bundle({**self._absent[0], **forcing}),
+            out=Bundle({**self._absent[1], **out}),
             parameters=self.parameters,
             derived=self.derived,
             state=self.state,

@@ -2,14 +2,14 @@
 
 from .bundle import Bundle
 from .compiler import compiled, inlined, subroutine
-from .elementary import clip, exp, expm1, log, log1p, power
+from .elementary import clip, exp, expm1, log, log1p, over_two_thirds_power, power
 from .kernels import Kernel, kernel, scalar_build
 from .primitives import Real, Truth, all_lanes, any_lane, floor, fma, maximum, minimum, sqrt, where
-from .scratch import Scratch, scratch
 from .solar import extraterrestrial_radiation, solar_declination, sunset_angle
-from .threads import in_parallel, thread_count, threads
+from .thread_pool import in_parallel, thread_count, threads
 from .tiles import Lanes, Tile, gather, spread
 from .unit_hydrograph import convolve, hayami_ordinates, lags_in_use
+from .work_arrays import Scratch, scratch
 
 __all__ = [
     "Bundle",
@@ -39,6 +39,7 @@ __all__ = [
     "log1p",
     "maximum",
     "minimum",
+    "over_two_thirds_power",
     "power",
     "scalar_build",
     "scratch",

@@ -43,12 +43,21 @@ class BundleType(types.Type):
         return [name for name, (kind, _) in self.fields.items() if kind == vector]
 
 
-_bundle_type = cache(BundleType)
+_SCALARS = {"bool": types.boolean, "int": types.int64, "float": types.float64}
+_BUNDLE_TYPES: dict[str, BundleType] = {}
 
 
 @cache
-def _array_type(dtype: np.dtype, ndim: int) -> Any:
-    return types.Array(from_dtype(dtype), ndim, "C")
+def _bundle_type(layout: tuple[tuple[str, str, int], ...]) -> BundleType:
+    """From each field's name, the name of its type, and its rank. Text hashes faster than numba's types."""
+    known = {**_SCALARS, **_BUNDLE_TYPES}
+    fields = [
+        (name, types.Array(from_dtype(np.dtype(kind)), rank, "C") if rank else known[kind])
+        for name, kind, rank in layout
+    ]
+    bundle = BundleType(tuple(fields))
+    _BUNDLE_TYPES[bundle.name] = bundle
+    return bundle
 
 
 class Bundle(Mapping[str, Any]):
@@ -66,18 +75,17 @@ class Bundle(Mapping[str, Any]):
             if isinstance(value, np.ndarray) and value.ndim:
                 if not value.flags.c_contiguous:
                     value = fields[name] = np.ascontiguousarray(value)
-                kind = _array_type(value.dtype, value.ndim)
-                words += value.ctypes.data, *value.shape
+                kinds.append((name, value.dtype.char, value.ndim))
+                words += value.ctypes.data if value.size else 0, *value.shape
             elif isinstance(value, Bundle):
-                kind = value._numba_type_
+                kinds.append((name, value._numba_type_.name, 0))
                 words.append(value._address)
             elif isinstance(value, (int, np.integer, np.bool_)):
-                kind = types.boolean if isinstance(value, (bool, np.bool_)) else types.int64
+                kinds.append((name, "bool" if isinstance(value, (bool, np.bool_)) else "int", 0))
                 words.append(int(value))
             else:
-                kind = types.float64
+                kinds.append((name, "float", 0))
                 words.append(int(np.float64(value).view(np.int64)))
-            kinds.append((name, kind))
         table = np.array([*words, 0], dtype=np.int64)
         private = {"_fields": fields, "_table": table, "_address": table.ctypes.data}
         vars(self).update(fields, **private, _numba_type_=_bundle_type(tuple(kinds)))

@@ -19,7 +19,7 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-CODE_GENERATORS = ("bundle", "compiler", "elementary", "memory", "packs", "primitives", "scratch", "tiles")
+CODE_GENERATORS = ("bundle", "compiler", "elementary", "memory", "packs", "primitives", "tiles", "work_arrays")
 
 
 @cache

@@ -14,6 +14,7 @@ from .primitives import (
     low_bits_to_exponent,
     maximum,
     minimum,
+    rough_inverse_cbrt,
     where,
 )
 
@@ -82,6 +83,18 @@ overload(log, jit_options=INLINED, strict=False)(lambda x: _log)
 def power(x: Real, y: Real) -> Real:
     """x^y for x >= 0, with 0^0 = 1. The error is about 2 + 2 |y ln x| ulp."""
     return where(y == 0.0, 1.0, exp(y * log(x)))
+
+
+@inlined
+def over_two_thirds_power(scale: Real, x: Real) -> Real:
+    """scale / x^(2/3) within 1e-8, for positive normal x: a rough root, then the series of (1 - e)^(-2/3)."""
+    root = rough_inverse_cbrt(x)
+    square = root * root
+    e = fma(-x * root, square, 1.0)
+    e2 = e * e
+    low = fma(fma(40 / 81, e, 5 / 9), e2, fma(2 / 3, e, 1.0))
+    high = fma(fma(7480 / 19683, e, 2618 / 6561), e2, fma(308 / 729, e, 110 / 243))
+    return scale * square * fma(high, e2 * e2, low)
 
 
 @inlined

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from .compiler import compiled
-from .threads import in_parallel, thread_count
+from .thread_pool import in_parallel, thread_count
 from .tiles import Lanes
 
 NARROW = 16

@@ -85,6 +85,11 @@ def binary_mantissa(x: Real) -> Real:
     return np.ldexp(x, -binary_exponent(x))
 
 
+def rough_inverse_cbrt(x: Real) -> Real:
+    """x^(-1/3) within 4 %, for positive normal x."""
+    return 1.0 / np.cbrt(x)
+
+
 def _real_result(*operands: Any) -> Any:
     return real_type(width_of(*operands)) if is_real(*operands) else None
 
@@ -141,6 +146,15 @@ def _emit_mantissa(builder: Any, x: Any) -> Any:
     return builder.bitcast(builder.sub(_bits(builder, x), field), x.type)
 
 
+def _emit_inverse_cbrt(builder: Any, x: Any) -> Any:
+    # The upper half of a float is nearly linear in its logarithm.
+    shift, width = _integer(builder, x, 32), getattr(x.type, "count", 1)
+    upper = builder.trunc(builder.lshr(_bits(builder, x), shift), shaped_like(x, INT32))
+    guess = builder.sub(splat(builder, INT32(0x553EF0FF), width), builder.udiv(upper, splat(builder, INT32(3), width)))
+    return builder.bitcast(builder.shl(builder.zext(guess, shaped_like(x, INT64)), shift), x.type)
+
+
+_define(rough_inverse_cbrt, _emit_inverse_cbrt)
 _define(where, lambda builder, condition, a, b: builder.select(condition, a, b), _select_result)
 _define(minimum, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 _define(maximum, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

@@ -10,10 +10,12 @@ import os
 import shutil
 import sys
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import prod
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from bmi_hydro.coupling import Chain, Probe
 from bmi_hydro.coupling.restart import restore
 from bmi_hydro.coupling.state_file import read_state, write_state
 from bmi_hydro.errors import ConfigError, DataError, HydroWarning
-from bmi_hydro.io import write_text
+from bmi_hydro.io import replacing, write_text
 
 FORMAT_VERSION = 1
 
@@ -62,12 +64,12 @@ class Spool:
                 os.fsync(file.fileno())
         state = self.folder / f"state{self.chain.time:+}.nc"
         write_state(self.chain.capture(), state)
-        totals = (
-            {key: volume.tolist() for key, volume in self.chain.accounts.totals.items()} if self.chain.accounts else {}
-        )
-        content = {"version": FORMAT_VERSION, "fingerprint": self.fingerprint, "state": state.name, "totals": totals}
+        sums: dict[str, Any] = self.chain.accounts.totals if self.chain.accounts else {}
+        with replacing(state.with_suffix(".npz")) as partial, partial.open("wb") as totals:
+            np.savez(totals, **sums)
+        content = {"version": FORMAT_VERSION, "fingerprint": self.fingerprint, "state": state.name}
         write_text(self.index, json.dumps(content))
-        for older in set(self.folder.glob("state*.nc")) - {state}:
+        for older in set(self.folder.glob("state*")) - {state, state.with_suffix(".npz")}:
             older.unlink()
 
     def resume(self) -> bool:
@@ -79,12 +81,15 @@ class Spool:
             content = json.loads(self.index.read_text())
             if (content["version"], content["fingerprint"]) != (FORMAT_VERSION, self.fingerprint):
                 raise ConfigError(f"The config or an input file has changed since the checkpoint. {afresh}")
-            state = read_state(self.folder / Path(content["state"]).name)
-        except (json.JSONDecodeError, KeyError) as error:
+            saved = self.folder / Path(content["state"]).name
+            state = read_state(saved)
+            with np.load(saved.with_suffix(".npz"), allow_pickle=False) as sums:
+                totals = dict(sums)
+        except (json.JSONDecodeError, KeyError, FileNotFoundError, zipfile.BadZipFile) as error:
             raise DataError(f"The checkpoint in {self.folder} is damaged. {afresh}") from error
         restore(self.chain.nodes, state, keep_origin=True)
         self.chain.seek(state.time)
-        self.chain.open_accounts().totals.update({key: np.array(volume) for key, volume in content["totals"].items()})
+        self.chain.open_accounts().totals.update(totals)
         for number, probe in enumerate(self.probes):
             size = 8 * self.count(number) * prod(probe.shape)
             if self._file(number).stat().st_size < size:

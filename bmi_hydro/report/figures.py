@@ -45,15 +45,22 @@ def label_of(comparison: Comparison) -> str:
     return f"{comparison.variable.rpartition('.')[2]} {comparison.gauge}".strip()
 
 
+def largest_first(comparisons: list[Comparison]) -> list[Comparison]:
+    return sorted(comparisons, key=lambda one: (not one.is_flow, -np.nan_to_num(one.simulated).mean()))
+
+
 def hydrograph(outcome: Outcome) -> go.Figure:
     """Rain above, then simulated against observed at each gauge, all zooming together."""
-    shown = sorted(outcome.comparisons, key=lambda one: (not one.is_flow, -np.nan_to_num(one.simulated).mean()))
+    shown = largest_first(outcome.comparisons)
     panels: list[Comparison | Series] = [*outcome.flows, *shown[:MOST_PANELS]]
     heights = [90] * bool(outcome.rain) + [330 if len(panels) == 1 else 200] * len(panels) or [100]
     figure = make_subplots(len(heights), shared_xaxes=True, row_heights=heights, vertical_spacing=14 / sum(heights))
     if rain := outcome.rain:
-        trace = _line(rain.name, rain.clock, rain.values, RAIN, fill="tozeroy", line={"shape": "hv", "width": 0.7})
-        figure.add_trace(trace, 1, 1).update_yaxes(autorange="reversed", title_text=rain.unit, row=1)
+        per, unit = (24, "mm h-1") if rain.clock.step < DAY else (1, rain.unit)
+        trace = _line(
+            rain.name, rain.clock, rain.values / per, RAIN, fill="tozeroy", line={"shape": "hv", "width": 0.7}
+        )
+        figure.add_trace(trace, 1, 1).update_yaxes(autorange="reversed", title_text=unit, row=1)
     for row, panel in enumerate(panels, 1 + bool(rain)):
         first = panel is panels[0]
         if isinstance(panel, Comparison):
@@ -86,7 +93,7 @@ def _pair(x: Any, simulated: np.ndarray, observed: np.ndarray | None, unit: str)
 
 
 def duration_curve(simulated: np.ndarray, observed: np.ndarray | None, unit: str) -> go.Figure:
-    percent = np.linspace(0, 100, 401)
+    percent = np.linspace(0, 99.5, 399)  # the very lowest flows are those of an empty start
     known = slice(None) if observed is None else ~np.isnan(observed)
     curves = [None if flow is None else np.percentile(flow[known], 100 - percent) for flow in (simulated, observed)]
     assert curves[0] is not None

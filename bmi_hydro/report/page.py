@@ -28,10 +28,12 @@ def plain(text: object) -> str:
 def styled(figure: go.Figure, height: int = 360) -> go.Figure:
     """The figure in the report's style."""
     axis = {"gridcolor": "#eceff3", "linecolor": "#b8c0cc", "zeroline": False, "showline": True, "automargin": True}
+    axis["exponentformat"] = "none"
     figure.update_layout(
         template={"layout": {"xaxis": axis, "yaxis": axis, "colorway": PALETTE, "plot_bgcolor": "white"}},
         height=height,
-        margin={"l": 60, "r": 20, "t": 40, "b": 40},
+        modebar={"orientation": "v"},
+        margin={"l": 60, "r": 36, "t": 40, "b": 40},
         font={"family": "system-ui, sans-serif", "size": 13},
         legend={"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
     )
@@ -53,13 +55,7 @@ def _cell(value: Any) -> str:
         return str(value)
     if math.isnan(value):
         return "–"
-    return (
-        f"{value:,.0f}"
-        if abs(value) >= 1000 or value % 1 == 0
-        else f"{value:.3g}"
-        if abs(value) >= 1 or abs(value) < 1e-3
-        else f"{value:.3f}"
-    )
+    return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:#.3g}"
 
 
 Part: TypeAlias = go.Figure | pd.DataFrame | str

@@ -1,6 +1,7 @@
 """The report of one run or calibration."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,15 @@ FLOODS = {
     "peak_time": "peak at", "observed_peak": "observed", "simulated_peak": "simulated", "peak_error_percent": "peak %",
     "timing_error_hours": "late by h", "volume_error_percent": "volume %", "nse": "NSE",
 }  # fmt: skip
-YEARS = {"year": "year", "nse": "NSE", "log_nse": "log NSE", "kge": "KGE", "pbias": "PBIAS %", "rsr": "RSR"}
+YEARS = {
+    "year": "year",
+    "steps": "steps",
+    "nse": "NSE",
+    "log_nse": "log NSE",
+    "kge": "KGE",
+    "pbias": "PBIAS %",
+    "rsr": "RSR",
+}
 
 
 def _columns(table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
@@ -47,7 +56,7 @@ def _scores(scores: pd.DataFrame) -> list[Any]:
     tables = [_columns(named.fillna({"moriasi_rating": ""}), {"series": "", **HEADLINE})]
     if "nse_fdc" in named:
         tables.append(_columns(named[named["nse_fdc"].notna()], {"series": "", **SIGNATURES}))
-    return tables
+    return [*tables, "PBIAS is positive where the simulation is too low; the errors of floods, where it is too high."]
 
 
 def _scored_flows(outcome: Outcome) -> list[Comparison]:
@@ -55,12 +64,19 @@ def _scored_flows(outcome: Outcome) -> list[Comparison]:
     periods = list(outcome.periods.values())
     whole = Period(min(p.start for p in periods), max(p.stop for p in periods), periods[0].calendar)
     flows = [part for one in outcome.comparisons if one.is_flow and (part := one.during(whole)).count]
-    return sorted(flows, key=lambda one: -one.simulated.mean())[: figures.MOST_PANELS]
+    return figures.largest_first(flows)[: figures.MOST_PANELS]
+
+
+def _per_gauge(
+    flows: list[Comparison], table_of: Callable[[Comparison], pd.DataFrame], names: dict[str, str]
+) -> list[Any]:
+    tables = [(f"{figures.label_of(one)} ({one.unit})", _columns(table_of(one), names)) for one in flows]
+    return [part for caption, table in tables if len(table) for part in (caption, table)]
 
 
 def save_page(outcome: Outcome, path: Path) -> Path:
     require_distinct(path, outcome.inputs)
-    scores, flows = score_table(outcome.comparisons, outcome.periods), _scored_flows(outcome)
+    scores, flows = score_table(figures.largest_first(outcome.comparisons), outcome.periods), _scored_flows(outcome)
     curves = [(one.simulated, one.observed, one.clock, one.unit) for one in flows[:1]]
     curves += [(one.values, None, one.clock, one.unit) for one in outcome.flows]  # type: ignore[misc]
     last_nse = dict(zip(scores["gauge"], scores["nse"], strict=True)) if len(scores) else {}
@@ -68,21 +84,15 @@ def save_page(outcome: Outcome, path: Path) -> Path:
     sections: dict[str, list[Any]] = {
         "Hydrograph": [figures.hydrograph(outcome)],
         "Scores": _scores(scores),
-        "Duration curve and regime": [
+        f"Duration curve and regime {flows[0].gauge if flows else ''}".strip(): [
             [figures.duration_curve(sim, obs, unit), figures.regime(sim, obs, clock, unit)]
             for sim, obs, clock, unit in curves
         ],
+        "Largest floods": _per_gauge(flows, Comparison.floods, FLOODS),
         "Stores and snow": [figures.stores(outcome.stores)] if outcome.stores else [],
         "River network": [drawn for river in outcome.networks if (drawn := network_map(river, last_nse)) is not None],
         "Parameters": [render("values.html", values=outcome.values)] if outcome.values else [],
-        "Years and largest floods": [
-            part
-            for one in flows
-            for part in (
-                f"{figures.label_of(one)} ({one.unit})",
-                [_columns(one.yearly(), YEARS), _columns(one.floods(), FLOODS)],
-            )
-        ],
+        "Years": _per_gauge(flows, Comparison.yearly, YEARS),
         "Water budget": [[pd.DataFrame(rows, columns=[name, unit]) for name, unit, rows in budgets]] if budgets else [],
         "The chain": [diagram(outcome)],
     }

@@ -62,7 +62,8 @@ STATES = (
     State("u", "mm", "Root zone; starts half full", dims=ZONE, water=1, domain=NON_NEGATIVE, output=True),
     State("l", "mm", "Hillslope store", dims=ZONE, water=1, domain=NON_NEGATIVE, output=True),
     State("zs", "mm", "Capillarity store; starts half full", dims=ZONE, water=1, domain=NON_NEGATIVE, output=True),
-    State("n", "mm", "Deep store", water=1, domain=NON_NEGATIVE, output=True),
+    State("n", "mm", "Deep store; starts where it gives 0.3 mm d-1, at most 1000 mm", water=1,
+          domain=NON_NEGATIVE, output=True),
     State("in_transit", "mm", "Runoff on its way to the outlet", dims=("lag",), water=1),
 )
 OUTPUTS = (

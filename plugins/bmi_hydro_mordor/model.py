@@ -11,6 +11,9 @@ from .declaration import MORDOR_SD, MORDOR_V1
 from .kernel import advance
 from .zones import Zones, zones_of
 
+FIRST_BASE_FLOW = 0.3  # mm d-1
+FULLEST_START = 1000.0  # mm
+
 
 class MordorSD(Model):
     declaration = MORDOR_SD
@@ -79,7 +82,10 @@ class MordorSD(Model):
         return {"zone": len(self.share), "lag": len(self.derived.ordinates)}
 
     def initial_state(self) -> dict[str, Any]:
-        return {"u": self.parameters.umax / 2, "zs": self.parameters.zmax / 2}
+        # An empty deep store can take decades to fill, and calibration would fit that transient.
+        p = self.parameters
+        flowing = (FIRST_BASE_FLOW / (24 * np.maximum(p.kn, 1e-300))) ** (1 / p.evn)
+        return {"u": p.umax / 2, "zs": p.zmax / 2, "n": np.minimum(flowing, FULLEST_START)}
 
     def shares(self, dimension: str) -> np.ndarray | float:
         return self.derived.share if dimension == "zone" else 1.0

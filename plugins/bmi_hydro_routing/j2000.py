@@ -6,7 +6,19 @@ import numpy as np
 
 from bmi_hydro.clock import HOUR
 from bmi_hydro.network import depth_of_area, velocity_of_area
-from bmi_hydro.numerics import Lanes, Real, any_lane, exp, fma, inlined, kernel, maximum, spread, where
+from bmi_hydro.numerics import (
+    Lanes,
+    Real,
+    any_lane,
+    exp,
+    fma,
+    inlined,
+    kernel,
+    maximum,
+    over_two_thirds_power,
+    spread,
+    where,
+)
 
 from .declaration import J2000_REACH
 from .router import Router
@@ -18,8 +30,17 @@ VELOCITY_TOLERANCE = 0.001
 
 @inlined
 def flow_velocity(discharge: Real, start: Real, channel: Any) -> Real:
-    active = discharge > 0.0
-    velocity = where(active, start, 0.0)
+    flowing, sloping = discharge > 0.0, channel.bank_slope > 0.0
+    velocity = where(flowing, start, 0.0)
+    # In a rectangle the next velocity is scale / (v + offset)^(2/3), which needs no logarithm or division.
+    per_width = maximum(discharge / channel.width, 1e-300)
+    scale, offset = over_two_thirds_power(channel.conveyance, 1.0 / per_width), 2.0 * per_width / channel.width
+    active, trial = flowing & ~sloping, start
+    while any_lane(active):
+        better = over_two_thirds_power(scale, trial + offset)
+        velocity = where(active, better, velocity)
+        active, trial = active & (abs(better - trial) > VELOCITY_TOLERANCE), better
+    active = flowing & sloping
     while any_lane(active):
         better = velocity_of_area(discharge / velocity, channel)
         moved = abs(better - velocity) > VELOCITY_TOLERANCE
@@ -34,7 +55,7 @@ def release(water: Real, start: Real, dt: float, channel: Any) -> tuple[Real, Re
     return water * exp(-channel.slowness / velocity), velocity
 
 
-@kernel(width=32, grain=10_000)
+@kernel(width=8, grain=10_000)
 def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
     out, dt, substeps = work.out, work.derived.dt, work.derived.substeps
     for slots in lanes:

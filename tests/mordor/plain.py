@@ -35,7 +35,7 @@ def mordor(p, zones, latitude, days, rain, air, pet, dt):
 
     mean_crop, mean_z = np.mean([crop(r) for r in year]), sum(share * z for share, z, _ in zones)
     stores = [{"S": 0, "W": 0, "tst": 0, "u": p.umax / 2, "l": 0, "z": p.zmax / 2} for _ in zones]
-    n, produced, evaporation, swe = 0, [], [], []
+    n, produced, evaporation, swe = min(1000, (0.3 / 24 / p.kn) ** (1 / p.evn)), [], [], []
     for t, day in enumerate(days):
         rpot = potential_radiation(latitude, day)
         quick = evaporated = fallen = wanted = 0
