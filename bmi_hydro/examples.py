@@ -17,10 +17,10 @@ FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "confi
 
 
 def shipped() -> dict[str, str]:
-    """The shipped configs by name, each with its first comment."""
-    return {
-        path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in sorted(FOLDER.glob("*.yaml"))
-    }
+    """The shipped configs by name, each with its first comment. A component's name stands for its own example."""
+    components = registry().catalogue("component").entries
+    paths = [path for path in sorted(FOLDER.glob("*.yaml")) if path.stem not in components]
+    return {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in paths}
 
 
 def _shipped_files(name: str) -> dict[str, bytes]:
@@ -40,11 +40,11 @@ def generated_example(name: str) -> tuple[dict[str, Any], dict[str, str]]:
 
     declared = registry().catalogue("component").load(name).declaration
     forcing = example_forcing(declared, EXAMPLE_STEPS)
-    frame = pd.DataFrame({f"{key} ({v.attrs['units']})": v.to_pandas() for key, v in forcing.data_vars.items()})
+    header = ",".join(["time", *map(str, forcing)])
+    units = ",".join(["#", *(values.attrs["units"] for values in forcing.values())])
+    rows = forcing.to_dataframe().to_csv(header=False, float_format="%.6g", lineterminator="\n")
     config = {"version": 1, "model": name, "forcing": f"{name}_forcing.csv", **example_settings(declared)}
-    files = {
-        f"{name}_forcing.csv": "# Generated, not observed.\n" + frame.to_csv(float_format="%.6g", lineterminator="\n")
-    }
+    files = {f"{name}_forcing.csv": f"# Generated, not observed.\n{header}\n{units}\n{rows}"}
     for setting in declared.settings:
         if setting.type is Table and setting.example is not None:
             config[setting.name] = file = f"{name}_{setting.name}.csv"

@@ -200,7 +200,7 @@ class ChainModel(_Model):
 
 @cache
 def _class_of(name: str) -> type[ComponentModel]:
-    field = (type[Bmi], bmi_class(name))
+    field: Any = (type[Bmi], bmi_class(name))
     return create_model(name, __base__=ComponentModel, __module__=__name__, __doc__=summary_of(name), bmi_class=field)
 
 
