@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.clock import HOUR
+from bmi_hydro.model import Block, repeat_lanes
 from bmi_hydro.network import depth_of_area, velocity_of_area
 from bmi_hydro.numerics import (
+    Bundle,
     Lanes,
     Real,
     any_lane,
@@ -22,8 +24,11 @@ from bmi_hydro.numerics import (
 
 from .declaration import J2000_REACH
 from .router import Router
-from .sweep import from_upstream, hand_down, record_outflow, wires
+from .schedule import stagger
+from .sweep import from_upstream, hand_down, record_outflow, record_staggered, staggered_inflow, wires
 
+THIN = 32
+"""With fewer lanes than this per reach of the longest path, staggering beats a sweep."""
 VELOCITY_TOLERANCE = 0.001
 """J2000 stops iterating at this change, in m s-1. Converging further would change its results."""
 
@@ -81,6 +86,26 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
         work.state.storage[tile] = storage
 
 
+@kernel(width=32)
+def advance_staggered(lanes: Lanes, work: Any) -> None:
+    """The same steps in another order, for one routing step in a step and no withdrawals. See `stagger`."""
+    wiring, out, now, dt = work.wiring, work.out, work.now, work.derived.dt
+    for tick in range(len(work.lateral) + wiring.delay.max()):
+        staggered_inflow(wiring, tick, work.lateral, now.outflow, now.inflow)
+        for tile in lanes:
+            channel, storage, t = work.derived[tile], work.state.storage[tile], tick - work.delay[tile]
+            water = maximum(fma(dt, now.inflow[tile], storage), 0.0)
+            released, velocity = release(water, spread(tile, 1.0), dt, channel)
+            storage = where((t >= 0.0) & (t < len(work.lateral)), water - released, storage)
+            work.state.storage[tile], now.outflow[tile], now.velocity[tile] = storage, released / dt, velocity
+            if out.depth.size:
+                now.depth[tile] = depth_of_area(storage * channel.per_length, channel)
+        record_staggered(wiring, tick, now.outflow, work.discharge)
+        record_staggered(wiring, tick, now.velocity, out.velocity)
+        record_staggered(wiring, tick, now.depth, out.depth)
+        record_staggered(wiring, tick, work.state.storage, out.storage)
+
+
 class J2000Reach(Router):
     declaration = J2000_REACH
     kernel = advance
@@ -89,6 +114,30 @@ class J2000Reach(Router):
     def derive(self) -> dict[str, Any]:
         derived = super().derive()
         return {**derived, "slowness": derived["length"] / (self.parameters.ta * HOUR)}
+
+    def advance(self, block: Block) -> None:
+        thin = 2 < self.longest_path <= block.steps // 2 and self.lanes < THIN * self.longest_path
+        if not (thin and self.substeps == 1) or (lateral := self._inflows(block)["lateral"]).min() < 0:
+            super().advance(block)
+            return
+        out, wiring = block.out, stagger(self.topology, self.members)
+        discharge = out.discharge if out.discharge.size else np.empty((block.steps, self.lanes))
+        work = Bundle(
+            wiring=wiring,
+            delay=wiring.delay.astype(float),
+            now=Bundle({name: np.zeros(self.lanes) for name in ("inflow", "outflow", "velocity", "depth")}),
+            lateral=repeat_lanes(lateral, self.lanes),
+            discharge=discharge,
+            out=out,
+            derived=block.derived,
+            state=block.state,
+        )
+        advance_staggered.compiled(advance_staggered.lanes(self.lanes), work)
+        if out.instantaneous_discharge.size:
+            out.instantaneous_discharge[:] = discharge
+        if out.outflow.size:
+            out.outflow[:] = discharge[:, self.lanes_of(self.topology.outlets)]
+        out.unserved_withdrawal[:] = out.basin_unserved_withdrawal[:] = 0.0
 
     def initial_state(self) -> dict[str, Any]:
         """The storage whose release is the initial discharge, by bisection on its logarithm."""

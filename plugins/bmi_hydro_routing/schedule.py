@@ -43,6 +43,19 @@ class Schedule:
         return Bundle(page=self.page * page_size, first=self.first, source=source, has_outlet=self.has_outlet)
 
 
+def stagger(topology: Topology, members: int) -> Bundle:
+    """For thin networks: if each reach runs one step behind its tributaries, all can advance at once.
+
+    `delay` is how far a lane is behind the farthest headwater. `feeder` flows into `fed`, in the order of the ids.
+    """
+    offsets = np.repeat(np.arange(members) * topology.size, topology.size)
+    below, distance = np.tile(topology.downstream, members), topology.sum_to_outlet(1.0).astype(np.int64)
+    by_id = np.tile(np.argsort(topology.ids), members) + offsets
+    feeder = by_id[below[by_id] >= 0]
+    delay = np.tile(distance.max() - distance, members)
+    return Bundle(delay=delay, feeder=feeder.astype(np.uint32), fed=(below + offsets)[feeder].astype(np.uint32))
+
+
 def plan(topology: Topology, members: int, width: int, threads: int) -> Schedule:
     """The schedule for `members` copies of a network, in tiles of `width`."""
     size, lanes = topology.size, topology.size * members

@@ -57,6 +57,28 @@ def record_outflow(work: Any, t: int, tile: Tile, mean: Real) -> None:
         work.out.outflow[t, tile] = mean
 
 
+@inlined
+def staggered_inflow(wiring: Any, tick: int, lateral: np.ndarray, outflow: np.ndarray, inflow: np.ndarray) -> None:
+    """What enters each lane in its own step: the outflows of the last tick, and the lateral inflow."""
+    feeder, fed, delay = wiring.feeder, wiring.fed, wiring.delay
+    inflow[:] = 0.0
+    for link in range(len(feeder)):
+        inflow[fed[link]] += outflow[feeder[link]]
+    for lane in range(len(inflow)):
+        t = tick - delay[lane]
+        if 0 <= t < len(lateral):
+            inflow[lane] += lateral[t, lane]
+
+
+@inlined
+def record_staggered(wiring: Any, tick: int, values: np.ndarray, result: np.ndarray) -> None:
+    delay = wiring.delay
+    for lane in range(result.shape[1]):
+        t = tick - delay[lane]
+        if 0 <= t < len(result):
+            result[t, lane] = values[lane]
+
+
 @compiled
 def _take(source: np.ndarray, index: np.ndarray, target: np.ndarray, first: int, stop: int) -> float:
     """Reorder some rows. The sum it returns only keeps the compiler from dropping the reads that warm the cache."""
