@@ -10,6 +10,7 @@ components:
   river:
     model: muskingum  # or kinematic_wave, muskingum_cunge_todini, j2000_reach
     network: data/basin/reaches.csv
+    limit_withdrawals: true
     inputs:
       lateral_inflow: [transfer, {from: aquifer, lag: true}]
 output: {path: out/sim.nc, variables: [river.discharge, aquifer.head, land.soil_wetness_index], every: 1d}

@@ -11,6 +11,7 @@ components:
   river:
     model: muskingum  # or kinematic_wave, muskingum_cunge_todini, j2000_reach
     network: data/basin/reaches.csv
+    limit_withdrawals: true
     inputs:
       lateral_inflow: [transfer, {from: aquifer, lag: true}]
 observations: {river.discharge: gauges.discharge}

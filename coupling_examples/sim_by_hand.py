@@ -50,7 +50,7 @@ def discharge_by_hand(days: int = 365) -> np.ndarray:
     land = start("isba", step="15min", cells=columns, pushed=["rainfall", "snowfall"])
     transfer = start("modcou_iso", step="3h", cells=BASIN / "cells.csv", pushed=["surface_runoff", "drainage"])
     aquifer = start("modcou_aquifer", cells=BASIN / "aquifer.csv", steady_infiltration=0.1, pushed=FEEDBACK)
-    river = start("muskingum", step="3h", network=BASIN / "reaches.csv")
+    river = start("muskingum", step="3h", network=BASIN / "reaches.csv", limit_withdrawals=True)
 
     # Columns and reaches are numbered from 1 in order, and the aquifer's top layer has the transfer's cells.
     column_of_cell = pd.read_csv(BASIN / "cells.csv")["column"].to_numpy() - 1

@@ -54,16 +54,16 @@ def make_basin(dem: xr.DataArray, gauges: pd.DataFrame | None = None, **options:
 
 
 def water_table_layer(cells: pd.DataFrame) -> pd.DataFrame:
-    """An unconfined layer on the basin's cells, with springs where it meets the ground."""
+    """An unconfined layer on the basin's cells, with springs where it meets the ground. Only large rivers leak."""
     is_river = cells["reach"].notna()
     return cells[["id", "x", "y", "side_m"]].assign(
         layer=1,
         reach=cells["subcatchment"],
-        T=0.004,
+        T=0.001,
         S=LAND_SPECIFIC_YIELD,
         Tp=0.02 * is_river,
         Hr=(cells["elevation"] - 2).round(2).where(is_river),
-        Qlim=0.01 * is_river,
+        Qlim=0.01 * (cells["upstream_area_km2"] > 200),
         Td=0.02,
         Zd=cells["elevation"],
         Nr=3 * ~is_river,

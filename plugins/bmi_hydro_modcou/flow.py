@@ -52,7 +52,7 @@ def _to_drain(sinks: Sinks, at: Any, rise: Any) -> Any:
 @inlined
 def _substitute(factors: Bundle, first: int, x: np.ndarray) -> None:
     """Solve L D L' x = x. SuperLU's own solve cannot be called from compiled code."""
-    starts, rows, values = factors.starts[first:], factors.rows, factors.values
+    starts, rows, values = factors.starts[first:], factors.rows, factors.entries
     for column in range(len(x)):
         known = x[column]
         for k in range(starts[column], starts[column + 1]):
@@ -127,7 +127,7 @@ class Flow:
         return Bundle(
             starts=np.concatenate([[0], *(np.diff(part.indptr) for part in lower)]).cumsum().astype(np.uint64),
             rows=np.concatenate([part.indices for part in lower]).astype(np.uint32),
-            values=np.concatenate([part.data for part in lower]),
+            entries=np.concatenate([part.data for part in lower]),
             per_pivot=1 / np.concatenate([lu.U.diagonal() for lu in found]),
             order=np.concatenate([lu.perm_c for lu in found]).astype(np.uint32),
             capacity=self.capacity,
@@ -138,7 +138,7 @@ class Flow:
         """The rise of the head and the flows to rivers and to drains, from all that enters at the step's start."""
         found, settled = np.empty((3, len(inflow))), np.empty(self.members, dtype=bool)
         _iterate(self._usual_factors, sinks, inflow, found, settled)
-        for member in np.flatnonzero(~settled):
+        for member in np.flatnonzero(~settled).tolist():
             found[:, self._lanes(member)] = self._newton(member, inflow, sinks)
         return found
 

@@ -48,6 +48,8 @@ SETTINGS = (
             domain=POSITIVE),
     Setting("min_length", float, "Shorter reaches are given this length, and reported", default=0.0, unit="m",
             domain=NON_NEGATIVE),
+    Setting("limit_withdrawals", bool, "Let a negative inflow take no more than the reach has. The hydraulic schemes "
+            "always do; muskingum is otherwise linear, as in RAPID", default=False),
     Setting("k_formula", str, "How muskingum derives k where none is given. By default the best that the table allows",
             choices=K_FORMULAS),
     Setting("min_diffusion_slope", float, "The least slope in the diffusion of muskingum_cunge_todini. "

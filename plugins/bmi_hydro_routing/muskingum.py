@@ -6,7 +6,7 @@ import numpy as np
 
 from bmi_hydro.errors import DataError, located
 from bmi_hydro.network import normal_depth, travel_time, wetted_area
-from bmi_hydro.numerics import Lanes, fma, kernel, where
+from bmi_hydro.numerics import Lanes, any_lane, clip, fma, kernel, maximum, where
 
 from .declaration import MUSKINGUM
 from .router import Router
@@ -27,17 +27,23 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
         hand_down(work, row, page, outflow)
         for t in range(first, stop):
             lateral = (c1 + c2) * work.forcing.lateral[t, tile]
-            opening, total = outflow, 0.0
+            opening, total, unserved = outflow, 0.0, 0.0
+            may_run_dry = d.limited and any_lane(lateral < 0.0)
             for _ in range(d.substeps):
                 row += 1
                 total += outflow
                 earlier, inflow = inflow, from_upstream(work, row, tributaries, tile)
                 outflow = fma(c3, outflow, fma(c1, inflow, fma(c2, earlier, lateral)))
+                if may_run_dry:
+                    short = clip(-outflow, 0.0, maximum(-lateral, 0.0))
+                    outflow, unserved = outflow + short, unserved + short
                 outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
                 hand_down(work, row, page, outflow)
             out.discharge[t, tile] = total * per_substep
             record_outflow(work, t, tile, fma(0.5, outflow - opening, total) * per_substep)
-            out.instantaneous_discharge[t, tile], out.unserved_withdrawal[t, tile] = outflow, 0.0
+            out.instantaneous_discharge[t, tile] = outflow
+            if out.unserved_withdrawal.size:
+                out.unserved_withdrawal[t, tile] = unserved * per_substep / (c1 + c2)
             if out.storage.size:
                 out.storage[t, tile] = d.k[tile] * fma(d.x[tile], inflow - outflow, outflow)
             if out.depth.size or out.velocity.size:
@@ -53,7 +59,9 @@ class Muskingum(Router):
 
     declaration = MUSKINGUM
     kernel = advance
-    limits_withdrawals = False
+
+    def limits_withdrawals(self) -> bool:
+        return self.settings.limit_withdrawals
 
     def check_table(self) -> None:
         table = self.network.table
@@ -81,6 +89,7 @@ class Muskingum(Router):
             **derived,
             "k": k,
             "x": p.x,
+            "limited": self.limits_withdrawals(),
             "c1": (half - k * p.x) / denominator,
             "c2": (half + k * p.x) / denominator,
             "c3": (k * (1 - p.x) - half) / denominator,

@@ -27,7 +27,6 @@ class Router(Model):
     usual_routing_step = 15 * MINUTE
     rows_per_substep = 1
     """How many values each reach hands down in each routing step."""
-    limits_withdrawals = True
     boundary_is_lateral = True
 
     def layout(self) -> dict[str, Grid]:
@@ -106,6 +105,9 @@ class Router(Model):
         p = self.parameters
         return Channel.of(p.width, self.per_lane(self.network.slope), p.strickler / p.roughness_factor, p.bank_slope)
 
+    def limits_withdrawals(self) -> bool:
+        return True
+
     def check_section(self) -> None:
         has_section = (self.parameters.width + self.parameters.bank_slope > 0).reshape(self.members, -1).all(axis=0)
         self.network.require(has_section, "the channel has no width", "Give it a width, or sloping banks.")
@@ -135,7 +137,7 @@ class Router(Model):
     def advance(self, block: Block) -> None:
         forcing, sweep = self._inflows(block), self._sweep(block.steps)
         out = {name: block.out[name] for name in RESULTS if name != "outflow" and block.out[name].size}
-        may_run_dry = self.limits_withdrawals and any(values.min() < 0 for values in forcing.values())
+        may_run_dry = self.limits_withdrawals() and any(values.min() < 0 for values in forcing.values())
         if may_run_dry:
             out.setdefault("unserved_withdrawal", np.empty((block.steps, self.lanes)))
         sweep.prepare(block.derived, block.state, block.steps, forcing, [*out, "outflow"])

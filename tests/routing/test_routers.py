@@ -110,10 +110,14 @@ def test_the_contract_holds_with_boundaries_and_an_inner_step(scheme):
     check_component(scheme, forcing, network=chain(4, **CHANNEL), inlets=[1], imposed_at=[2], routing_step="20min")
 
 
-@pytest.mark.parametrize("scheme", HYDRAULIC)
+@every_scheme
 def test_a_withdrawal_from_a_dry_reach_is_reported(scheme):
+    forcing, options = (
+        inflow([[1, -5]] * 30, [1, 2], "1D"),
+        {"limit_withdrawals": True} if scheme == "muskingum" else {},
+    )
     with pytest.warns(HydroWarning, match="Withdrawals exceeded the water in 2:"):
-        result = bh.simulate(scheme, inflow([[1, -5]] * 30, [1, 2], "1D"), network=chain(2, **CHANNEL), outputs="all")
+        result = bh.simulate(scheme, forcing, network=chain(2, **CHANNEL), outputs="all", **options)
     assert_allclose(result.unserved_withdrawal[-1], [0, 4], rtol=1e-6)
     assert result.budget_relative_residual < 1e-12
 

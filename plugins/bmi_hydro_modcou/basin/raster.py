@@ -120,9 +120,8 @@ def _of_array(array: Any, source: str, crs: Any) -> Raster:
         steps = np.diff(array[axis].values)
         if len(steps) < 1 or not np.allclose(steps, steps.mean(), rtol=0.01):
             raise DataError(f"{source} needs two or more evenly spaced cells along {axis}. Resample it.")
-    return Raster(
-        array.values.astype(float), *(array[axis].values.astype(float) for axis in (y, x)), degrees, crs, source
-    )
+    rows, columns = array[y].values.astype(float), array[x].values.astype(float)
+    return Raster(array.values.astype(float), rows, columns, degrees, crs, source)
 
 
 def _read_geotiff(path: Path, crs: Any) -> Raster:
