@@ -118,7 +118,9 @@ def date_parts(seconds: np.ndarray, calendar: str = STANDARD) -> tuple[np.ndarra
     if calendar == STANDARD:
         # Converting a date is slow, so only each month's first day is converted.
         first, last = np.array([days.min(initial=2**40), days.max(initial=-(2**40))], "datetime64[D]")
-        months = np.arange(first.astype("datetime64[Y]"), last.astype("datetime64[Y]") + 1, dtype="datetime64[M]")
+        months = np.arange(
+            first.astype("datetime64[Y]"), last.astype("datetime64[Y]") + np.timedelta64(1, "Y"), dtype="datetime64[M]"
+        )
         starts = months.astype("datetime64[D]").astype(np.int64)
         years, month = np.divmod(np.searchsorted(starts, days, side="right") - 1, 12)
         return years + months[:1].astype(np.int64).sum() // 12 + 1970, month + 1, days - starts[12 * years] + 1

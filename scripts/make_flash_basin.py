@@ -1,4 +1,4 @@
-"""Write configs/data/flash_*.csv: a generated basin with an autumn of storms, for configs/simpleflood.yaml."""
+"""Write configs/data/flash_*.csv: a generated basin with an autumn of storms, for configs/flash_flood.yaml."""
 
 from pathlib import Path
 

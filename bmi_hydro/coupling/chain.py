@@ -1,7 +1,7 @@
 """A chain at run time: components advance window by window, and loops step together within a window."""
 
 from collections.abc import Collection, Iterator, Mapping
-from math import lcm, prod
+from math import lcm
 from typing import Any, Self
 
 import numpy as np
@@ -20,10 +20,7 @@ from .restart import capture, require_own_models, restore
 from .sources import Source
 from .spin_up import spin_up
 from .state_file import SavedState
-
-WINDOW_BYTES = 16 * 2**20
-"""What the arrays of one window may take together. It bounds memory, whatever the record's length."""
-MAX_WINDOW_BYTES = 2**30
+from .windows import window_length
 
 Port = tuple[str, str]
 """A component's name and one of its variables."""
@@ -121,33 +118,7 @@ class Chain:
 
     def windows(self, stop: int, ports: Collection[Port] = (), multiple: int = 1) -> Iterator[int]:
         """The lengths, in seconds, of windows that take the chain to `stop` in bounded memory."""
-        period = lcm(self.period, multiple)
-        values = sum(
-            prod(shape) * period // self.nodes[name].model.clock.step
-            for (name, _), shape in self._needed(ports).items()
-        )
-        for node in self.nodes.values():
-            model = node.model
-            values += (
-                sum(prod(model.shape_of(link.variable)) for link in node.component_links) * period // model.clock.step
-            )
-            for link in node.data_links:
-                places = max(link.field.grid.size, model.grid_of(link.variable).size if link.move else 1)
-                values += (
-                    places
-                    * link.field.members
-                    * prod(link.field.own_shape)
-                    * period
-                    // min(model.clock.step, link.source_step)
-                )
-            values += 8 * period // model.clock.step  # dates
-        if 8 * values > MAX_WINDOW_BYTES:
-            raise ConfigError(
-                f"A step of this chain takes {8 * values / 2**30:.1f} GiB, over the {MAX_WINDOW_BYTES >> 30} allowed. "
-                "Use fewer cells or members, a shorter `output.every`, or steps that differ less."
-            )
-        # A large chain gets a few periods even so, to spread the fixed costs of a window.
-        length = max(1, WINDOW_BYTES // (8 * values), min(8, 8 * WINDOW_BYTES // (8 * values))) * period
+        length = window_length(self.nodes, self._needed(ports), lcm(self.period, multiple))
         for start in range(self.time, stop, length):
             yield min(length, stop - start)
 

@@ -40,3 +40,9 @@ def split_header(header: str) -> tuple[str, str | None]:
         if name.endswith(f"_{suffix}"):
             return name.removesuffix(f"_{suffix}"), unit
     return name, None
+
+
+def without_unit(header: str) -> str:
+    """The header as it was typed, less a unit in brackets."""
+    match = _BRACKETED.fullmatch(header.strip())
+    return match[1] if match and is_unit(match[2]) else header

@@ -9,7 +9,7 @@ from bmi_hydro.clock import DAY
 from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
-from .headers import plain_name, split_header
+from .headers import plain_name, split_header, without_unit
 from .notes import note
 from .options import ReadOptions
 from .units import conversion, find_conversion, spell
@@ -182,6 +182,10 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
             variable.encoding["doubt"] = error
     if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:
         names = {label: "precipitation" if name == "rainfall" else name for label, name in names.items()}
+    for label in map(str, data.data_vars):
+        bare = without_unit(label)
+        if label not in names and not (bare in data.variables or bare in names.values() or quantity_named(bare)):
+            names[label] = bare
     displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
     return data.rename_vars({**names, **displaced})
 

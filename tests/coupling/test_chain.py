@@ -61,7 +61,7 @@ def test_a_loop_without_a_lag_names_the_fix():
 
 def test_windows_do_not_change_the_bits(monkeypatch):
     whole = bh.run(basin())
-    monkeypatch.setattr(engine, "WINDOW_BYTES", 1)
+    monkeypatch.setattr("bmi_hydro.coupling.windows.WINDOW_BYTES", 1)
     np.testing.assert_array_equal(flows(bh.run(basin())), flows(whole))
 
 

@@ -11,7 +11,6 @@ import pytest
 import xarray as xr
 
 import bmi_hydro as bh
-from bmi_hydro.coupling import chain as engine
 from tests.toys import Bucket, basin, rain
 
 
@@ -55,7 +54,7 @@ def stop_half_way(share):
 
 
 def test_a_failed_run_leaves_nothing_and_harms_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(engine, "WINDOW_BYTES", 1)
+    monkeypatch.setattr("bmi_hydro.coupling.windows.WINDOW_BYTES", 1)
     (tmp_path / "a.nc").write_text("earlier")
     with pytest.raises(KeyboardInterrupt):
         bh.run(basin(), output=tmp_path / "a.nc", progress=stop_half_way)
@@ -63,7 +62,7 @@ def test_a_failed_run_leaves_nothing_and_harms_nothing(tmp_path, monkeypatch):
 
 
 def test_resuming_gives_the_same_bits_and_budget(tmp_path, monkeypatch):
-    monkeypatch.setattr(engine, "WINDOW_BYTES", 10_000)
+    monkeypatch.setattr("bmi_hydro.coupling.windows.WINDOW_BYTES", 10_000)
     config = basin(output={"checkpoint_seconds": 0})
     whole, shares = bh.run(config, output=tmp_path / "whole.nc"), []
     with pytest.raises(KeyboardInterrupt):

@@ -41,7 +41,7 @@ def test_own_crop_coefficients():
 
 def test_the_shipped_chain_follows_its_generated_gauges(monkeypatch):
     monkeypatch.chdir(CONFIGS)
-    config = read_yaml(CONFIGS / "simpleflood.yaml").content | {"output": {}}
+    config = read_yaml(CONFIGS / "flash_flood.yaml").content | {"output": {}}
     config["components"]["land"]["parameters"] = {"c1": {"times": 0.9}}  # what made them
     flow = bh.run(config)["river"]["discharge"].sel(reach=9)
     assert np.corrcoef(flow, pd.read_csv("data/flash_discharge.csv", comment="#").outlet)[0, 1] > 0.99
