@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from bmi_hydro.errors import ConfigError
 from bmi_hydro.terminal import print_table, print_written, progress_bar
 
 
@@ -31,6 +32,8 @@ def delineate(
     """Write the cells, columns, sub-catchments, reaches, hypsometry and weights of the basins above the gauges."""
     from .basin import delineate
 
+    if gauges and gauges.resolve() == (output / "gauges.csv").resolve():
+        raise ConfigError(f"The table of placed gauges would replace {gauges}. Name another folder, or rename it.")
     basin = delineate(
         raster,
         gauges,

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import yaml
 
 import bmi_hydro as bh
@@ -92,4 +93,5 @@ def test_faulty_chains_are_refused_before_the_run(component, change, message):
 
 @pytest.mark.filterwarnings("ignore:modcou_aquifer. T = ")
 def test_the_dore_is_as_wet_as_in_the_operational_chain(shared):
-    assert validate_dore.scores(validate_dore.chain())["wetness"] >= 0.9
+    ours = bh.run(validate_dore.chain(end="1997-07-31"))["land"]["soil_wetness_index"][365:]
+    assert xr.corr(ours, bh.read(validate_dore.RECORD)["tsd_swi_isba"]) >= 0.9

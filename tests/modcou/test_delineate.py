@@ -61,6 +61,9 @@ def test_the_command_makes_tables_that_a_chain_runs(tmp_path, monkeypatch, capsy
             main(command)
         assert stop.value.code == code
     assert "already has cells.csv" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        main([*command, "-o", ".", "--overwrite"])
+    assert "would replace gauges.csv" in capsys.readouterr().err
     river = {"model": "kinematic_wave", "network": "basin/reaches.csv"}
     weighted = {"river": {**river, "from": {"from": "grid", "weights": "basin/forcing_weights.csv"}}}
     delayed = {"transfer": {"model": "modcou_iso", "cells": "basin/cells.csv"}, "river": {**river, "from": "transfer"}}
@@ -81,6 +84,13 @@ def test_the_command_makes_tables_that_a_chain_runs(tmp_path, monkeypatch, capsy
 def test_misplaced_gauges_are_refused(change, message):
     with pytest.raises(DataError, match=message):
         delineate(coded(64, 4, 16), GAUGES.assign(**change), directions="d8", crs=CRS)
+
+
+def test_one_netcdf_file_can_hold_directions_and_elevations(tmp_path):
+    path = tmp_path / "maps.nc"
+    xr.Dataset({"flow": coded(64, 4, 16), "elevation": valley()}).to_netcdf(path)
+    basin = delineate(path, directions="d8", variable="flow", dem=path, crs=CRS)
+    np.testing.assert_array_equal(basin.cells["elevation"], valley().values.ravel())
 
 
 def test_an_encoding_is_never_guessed():

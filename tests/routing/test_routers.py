@@ -112,10 +112,7 @@ def test_the_contract_holds_with_boundaries_and_an_inner_step(scheme):
 
 @every_scheme
 def test_a_withdrawal_from_a_dry_reach_is_reported(scheme):
-    forcing, options = (
-        inflow([[1, -5]] * 30, [1, 2], "1D"),
-        {"limit_withdrawals": True} if scheme == "muskingum" else {},
-    )
+    forcing, options = inflow([[1, -5]] * 30, [1, 2], "1D"), {"limit_withdrawals": scheme == "muskingum"}
     with pytest.warns(HydroWarning, match="Withdrawals exceeded the water in 2:"):
         result = bh.simulate(scheme, forcing, network=chain(2, **CHANNEL), outputs="all", **options)
     assert_allclose(result.unserved_withdrawal[-1], [0, 4], rtol=1e-6)

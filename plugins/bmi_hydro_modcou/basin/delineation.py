@@ -79,7 +79,7 @@ def delineate(
     for name, value in sizes.items():
         POSITIVE.require(name, value)
     NON_NEGATIVE.require("snap_km", snap_km)
-    grid = read_raster(raster, variable, crs)
+    grid = read_raster(raster, variable, crs, is_dem=directions is None)
     elevation = _elevation(grid, directions, dem)
     everywhere, valid = drainage_of(grid, directions)
     area = np.repeat(np.prod(grid.sides(grid.y), axis=0), len(grid.x)) * valid / 1e6
@@ -127,7 +127,7 @@ def _elevation(grid: Raster, directions: str | None, dem: Any) -> np.ndarray | N
         raise ConfigError("`dem` goes with a raster of flow directions. Name their encoding as `directions`.")
     if dem is None:
         return None if directions else grid.values.ravel()
-    heights = read_raster(dem, crs=grid.crs)
+    heights = read_raster(dem, crs=grid.crs, is_dem=True)
     check_elevations(heights)
     axes = zip((heights.y, heights.x), (grid.y, grid.x), grid.spacing, strict=True)
     if heights.values.shape != grid.values.shape or any(np.abs(a - b).max() > 0.01 * step for a, b, step in axes):

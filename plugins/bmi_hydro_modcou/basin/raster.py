@@ -21,6 +21,7 @@ AXES = {
     True: (("lat", "latitude"), ("lon", "longitude")),
 }
 """The names of rows and columns, by whether they are in degrees."""
+ELEVATIONS = ("elevation", "dem", "elevtn", "elv")
 METRES = ("", "m", "meter", "meters", "metre", "metres")
 MOST_CELLS = 100_000_000
 
@@ -72,7 +73,7 @@ class Raster:
         return np.array(optional("rasterio.warp").transform("EPSG:4326", self.crs, longitude, latitude))
 
 
-def read_raster(source: Any, variable: str | None = None, crs: str | None = None) -> Raster:
+def read_raster(source: Any, variable: str | None = None, crs: str | None = None, *, is_dem: bool = False) -> Raster:
     if not isinstance(source, (str, os.PathLike)):
         return _of_array(source, "the raster", crs)
     path = require_file(Path(source))
@@ -80,8 +81,12 @@ def read_raster(source: Any, variable: str | None = None, crs: str | None = None
         return _read_geotiff(path, crs)
     with open_netcdf(path, decode_times=False) as dataset:
         maps = [str(name) for name, array in dataset.data_vars.items() if array.ndim == 2 and find_axes(array)]
+        if variable is None and is_dem:
+            variable = next((name for name in maps if name.lower() in ELEVATIONS), None)
         if variable is None and len(maps) != 1:
-            raise ConfigError(f"{path} has the maps: {listing(maps) or 'none'}. Name one as `variable`.")
+            raise ConfigError(
+                f"{path} has the maps: {listing(maps) or 'none'}. Name one as `variable`, or call a DEM 'elevation'."
+            )
         if variable is not None and variable not in maps:
             raise ConfigError(f"{path} has no map '{variable}'. {suggest(variable, maps)}")
         array = dataset[variable or maps[0]].load()
