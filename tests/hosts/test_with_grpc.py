@@ -63,7 +63,8 @@ def test_the_command_serves_on_loopback_and_equals_simulate(served, model, outpu
 
 def test_a_port_in_use_is_refused(cli):
     with (
-        serving(Stranger()) as address, pytest.raises(bh.ConfigError, match="Choose another port"),
+        serving(Stranger()) as address,
+        pytest.raises(bh.ConfigError, match="Choose another port"),
         serving(Stranger(), port=int(address.rpartition(":")[2])),
     ):
         pass

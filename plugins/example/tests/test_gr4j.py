@@ -17,4 +17,4 @@ def test_gr4j_equals_hydrogr(x):
     ours = bh.simulate(GR4J, forcing, {f"x{i}": value for i, value in enumerate(x, 1)})
     peer = ModelGr4j({f"X{i}": float(value) for i, value in enumerate(x, 1)})
     theirs = peer.run(forcing.to_dataframe().rename(columns={"pet": "evapotranspiration"}))
-    np.testing.assert_allclose(ours.runoff, theirs["flow"], rtol=1e-6)  # hydrogr rounds (9/4)^4 to 25.62891
+    np.testing.assert_allclose(ours.runoff, theirs["flow"], rtol=0, atol=1e-6)  # hydrogr rounds (9/4)^4 to 25.62891
