@@ -16,7 +16,10 @@ def bmi_class(model: str | type) -> type[ComponentBmi]:
     """The BMI class of a registered name, or of a subclass of Model. It imports the model at first use."""
     name = model if isinstance(model, str) else model.__name__
     summary = summary_of(model) if isinstance(model, str) else model.__doc__
-    return type(name, (ComponentBmi,), {"model": model, "__module__": __name__, "__doc__": summary})
+    made = type(name, (ComponentBmi,), {"model": model, "__module__": __name__, "__doc__": summary})
+    if isinstance(model, str):
+        globals().setdefault(name, made)  # for tools that search the module's __dict__
+    return made
 
 
 def components() -> dict[str, type[ComponentBmi]]:

@@ -20,10 +20,10 @@ def component_attributes(namespace: dict[str, Any], make: Callable[[str], type])
         catalogue = None if name.startswith("_") else registry().catalogue("component")
         if catalogue is None or (name not in catalogue.entries and name not in catalogue.clashes):
             raise AttributeError(f"module '{namespace['__name__']}' has no attribute or component '{name}'")
-        return make(name)
+        return namespace.setdefault(name, make(name))
 
     # bmi-tester reads the module's __dict__, so the class that it names has to be there beforehand.
     module, _, tested = os.environ.get("BMITEST_CLASS", "").partition(":")
     if module == namespace["__name__"] and tested not in namespace:
-        namespace[tested] = attribute(tested)
+        attribute(tested)
     return attribute
