@@ -61,6 +61,7 @@ class Run:
                 require_distinct(self.output, taken)
                 taken.append(self.output)
                 if self.output.suffix.lower() == ".csv":
+                    require_distinct(provenance_path(self.output), taken)
                     require_tabular(self.probes)
         self.state_path = resolve_path(config.state.save, chain.document.folder) if config.state.save else None
         with chain.document.blamed(), located("state", "save"):

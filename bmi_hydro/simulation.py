@@ -10,7 +10,7 @@ import xarray as xr
 from .clock import DAY, to_seconds
 from .coupling import Chain, collect, output_probes
 from .coupling.datasets import as_dataset, budget_attributes
-from .errors import DataError, HydroWarning
+from .errors import ConfigError, DataError, HydroWarning
 from .io import Document
 
 NAME = "model"
@@ -21,6 +21,13 @@ def single_model_config(model: Any, forcing: Any, options: Mapping[str, Any]) ->
     if not isinstance(forcing, (xr.Dataset, pd.DataFrame)):
         raise DataError(f"The forcing must be a Dataset or a DataFrame, not {type(forcing).__name__}. Use bh.read.")
     component = {"model": model, **{key: value for key, value in options.items() if value is not None}}
+    given = component.get("parameters")
+    if isinstance(given, pd.DataFrame):  # a row per member, as `sample` returns
+        component["parameters"] = {
+            k: xr.DataArray(v.to_numpy(), dims="member") for k, v in given.items() if k != "loss"
+        }
+    elif isinstance(given, (pd.Series, xr.Dataset)):
+        component["parameters"] = {key: value for key, value in given.items() if key != "loss"}
     content = {
         "data": {"forcing": {"path": [forcing], "step": component.get("step") if _one_stamp(forcing) else None}},
         "spin_up": component.pop("spin_up", None),
@@ -70,7 +77,8 @@ def simulate(
     """
     options = {"parameters": parameters, "initial": initial, "step": step, "spin_up": spin_up, **settings}
     document = single_model_config(model, forcing, options)
-    names = ["*"] if outputs == "all" else [outputs] if isinstance(outputs, str) else outputs or []
+    names = ["*" if outputs == "all" else outputs] if isinstance(outputs, str) else [] if outputs is None else outputs
+    labels = _member_labels([forcing, *(document.content["components"][NAME].get("parameters") or {}).values()])
     document.content["output"] = {"variables": [f"{NAME}.{name}" for name in names]}
     chain = Chain(document)
     probes = output_probes(chain)
@@ -82,7 +90,10 @@ def simulate(
     warn_of_notes(chain)
     if isinstance(forcing, xr.Dataset) and "time" in forcing.indexes and _are_noon_stamps(forcing, result):
         result = result.assign_coords(time=forcing["time"].values)
-    return _with_members_of(result, (parameters or {}).values())
+    if labels is not None:
+        result = result if "member" in result.dims else result.expand_dims("member", 1)
+        result = result.assign_coords(member=labels) if len(labels) == result.sizes["member"] else result
+    return result
 
 
 def _are_noon_stamps(forcing: xr.Dataset, result: xr.Dataset) -> bool:
@@ -91,11 +102,10 @@ def _are_noon_stamps(forcing: xr.Dataset, result: xr.Dataset) -> bool:
     return theirs.shape == ours.shape and bool(((theirs > ours) & (theirs - theirs % DAY == ours)).all())
 
 
-def _with_members_of(result: xr.Dataset, values: Any) -> xr.Dataset:
-    """Keep the labels of `member`, and the axis itself even if it has one entry."""
-    for value in values:
-        if isinstance(value, xr.DataArray) and "member" in value.dims:
-            result = result if "member" in result.dims else result.expand_dims("member", 1)
-            if "member" in value.coords and value.sizes["member"] == result.sizes["member"]:
-                return result.assign_coords(member=value["member"].values)
-    return result
+def _member_labels(values: list[Any]) -> Any:
+    """The labels along `member` of the forcing and the parameters, if any has that axis."""
+    along = [value for value in values if "member" in getattr(value, "dims", ())]
+    labelled = [value.indexes["member"] for value in along if "member" in value.indexes]
+    if any(not index.equals(labelled[0]) for index in labelled):
+        raise ConfigError("The `member` labels of the parameters differ. Put them in one order, with xarray.align.")
+    return labelled[0].to_numpy() if labelled else range(along[0].sizes["member"]) if along else None

@@ -25,4 +25,4 @@ calibration:
   objective: nse
   runs: 1000
   free: {c1: {by: geology}}
-output: {path: out/simpleflood.nc, variables: [river.discharge, land.runoff]}
+output: {path: out/flash_flood.nc, variables: [river.discharge, land.runoff]}

@@ -1,5 +1,6 @@
 """A calibration problem: from points of the search space to losses, a whole population per run."""
 
+import warnings
 from functools import partial
 from math import lcm
 
@@ -8,7 +9,7 @@ import numpy as np
 from bmi_hydro.coupling import Chain, collect
 from bmi_hydro.coupling.observations import read_observations
 from bmi_hydro.coupling.restart import require_own_models
-from bmi_hydro.errors import ConfigError, HydroError, located
+from bmi_hydro.errors import ConfigError, HydroError, HydroWarning, located
 from bmi_hydro.evaluation.chain_scores import scored_period, scored_periods
 from bmi_hydro.numerics import in_parallel
 
@@ -50,12 +51,28 @@ class Problem:
             self.terms = spec.objective or CalibrationSpec.checked({"objective": usual}).objective or []
             self.objective = Objective(self.terms, self.observed, period)
         chain.check_forcing()
+        self._warn_of_unused()
         stride = lcm(chain.period, *(one.probe.every for one in self.observed))
         self.stop = min(span.stop or 0, span.start + -(-(period.stop - span.start) // stride) * stride)
         places = max(grid.size for node in chain.nodes.values() for grid in node.model.grids.values())
         values = sum(one.values.size for one in self.observed)
         self._batch = max(1, min(LANES_AT_A_TIME // places, VALUES_AT_A_TIME // values))
         self.last_failure: HydroError | None = None
+
+    def _warn_of_unused(self) -> None:
+        fitted, doubts = {term.series[0] for term in self.objective.terms}, []
+        for index, one in enumerate(self.observed):
+            if index not in fitted:
+                doubts.append(
+                    f"{one.label} is scored but not fitted. To fit it, add a term with `variable` to `objective`."
+                )
+        first, second = self.periods["calibration"], self.periods.get("validation")
+        if second and first.start < second.stop and second.start < first.stop:
+            doubts.append(f"The validation, {second}, overlaps the calibration, so it is no independent test.")
+        if second and all(np.isnan(second.only(one.values, one.probe.clock)).all() for one in self.observed):
+            doubts.append(f"Nothing is observed in the validation period, {second}.")
+        for doubt in doubts:
+            warnings.warn(doubt, HydroWarning, stacklevel=2)
 
     def _run(self, points: np.ndarray) -> np.ndarray:
         self.chain.reset(self.space.parameters(points))

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from bmi_hydro.coupling import Chain, load_config
 from bmi_hydro.coupling.foreign import model_class
-from bmi_hydro.errors import ConfigError, DataError
+from bmi_hydro.errors import ConfigError
 from bmi_hydro.io import Document, ReadOptions
+from bmi_hydro.io.headers import split_header
+from bmi_hydro.io.observed import as_series
 from bmi_hydro.io.reading import open_series
 from bmi_hydro.model import Files
 from bmi_hydro.simulation import NAME, single_model_config
-from bmi_hydro.vocabulary import quantity_named
 
 from .problem import Problem
 from .spec import CalibrationSpec
@@ -24,34 +24,17 @@ from .spec import CalibrationSpec
 FLOWS = ("runoff", "discharge")
 
 
-def _as_array(observed: Any, forcing: Any) -> xr.DataArray:
-    if isinstance(observed, pd.Series) and isinstance(observed.index, pd.DatetimeIndex):
-        index = open_series(observed.to_frame("series"), ReadOptions.checked({}))
-        return index["series"].rename(observed.name).assign_attrs(observed.attrs)
-    if isinstance(observed, xr.DataArray):
-        return observed
-    time, values = open_series(forcing, ReadOptions.checked({}))["time"], np.asarray(observed, dtype=float)
-    if values.shape != time.shape:
-        raise DataError(
-            f"The observations have the shape {values.shape}, the forcing {time.size} steps. Give them dates."
-        )
-    return xr.DataArray(values, {"time": time}, name=getattr(observed, "name", None))
-
-
 def _observation_sources(model: Any, forcing: Any, observed: Any) -> dict[str, xr.Dataset]:
     """A dataset for each output that is observed."""
     outputs = {output.name: output for output in model_class(model, {}, Files()).declaration.all_outputs}
     flow = next((name for name in FLOWS if name in outputs), next(iter(outputs)))
-    sources = {}
-    for key, series in observed.items() if isinstance(observed, (Mapping, pd.DataFrame)) else [(None, observed)]:
-        array = _as_array(series, forcing)
-        name = str(key or array.name)
-        output = flow if name in FLOWS or (key is None and name not in outputs) else name
-        quantity = quantity_named(str(array.name)) or quantity_named(name)
-        unit = array.attrs.get("units") or (
-            quantity.unit if quantity else outputs[output].unit if output in outputs else "1"
-        )
-        sources[output] = array.assign_attrs(units=unit).to_dataset(name=output)
+    time, sources = open_series(forcing, ReadOptions.checked({}))["time"].values, {}
+    several = isinstance(observed, (Mapping, pd.DataFrame))
+    for key, series in observed.items() if several else [(None, observed)]:
+        name = split_header(str(key or getattr(series, "name", None)))[0] if key not in outputs else str(key)
+        output = name if name in outputs and name not in FLOWS else flow if name in FLOWS or not several else str(key)
+        array = as_series(series, time, outputs[output].unit if output in outputs else "1", key)
+        sources[output] = array.to_dataset(name=output)
     return sources
 
 

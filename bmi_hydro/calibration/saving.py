@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bmi_hydro.clock import format_duration, parse_duration
 from bmi_hydro.coupling import Chain
-from bmi_hydro.io import format_yaml, replacing, resolve_path, write_text
+from bmi_hydro.errors import ConfigError
+from bmi_hydro.io import format_yaml, open_netcdf, replacing, resolve_path, write_text
 from bmi_hydro.output.provenance import inputs_of, require_distinct
+
+WRITTEN_HERE = "Saved with a calibrated config of bmi-hydro"
 
 
 def _relative(file: Path, folder: Path) -> str:
@@ -21,14 +26,23 @@ def _relative(file: Path, folder: Path) -> str:
         return file.resolve().as_posix()
 
 
+def _write_beside(data: xr.Dataset, file: Path, chain: Chain) -> str:
+    require_distinct(file, inputs_of(chain))
+    if file.exists():
+        with open_netcdf(file, decode_times=False) as earlier:
+            if earlier.attrs.get("history") != WRITTEN_HERE:
+                raise ConfigError(f"{file} would be replaced by the config's data. Move it, or choose another name.")
+    with replacing(file) as partial:
+        data.drop_encoding().assign_attrs(history=WRITTEN_HERE).to_netcdf(partial, engine="netcdf4")
+    return file.name
+
+
 def _portable(value: Any, key: str, chain: Chain, path: Path) -> Any:
     """Plain YAML values. Files that were read are named from the new folder; data in memory goes into files there."""
     if isinstance(value, xr.Dataset):
-        file = path.with_name(f"{path.stem}.{key}.nc")
-        require_distinct(file, inputs_of(chain))
-        with replacing(file) as partial:
-            value.drop_encoding().to_netcdf(partial, engine="netcdf4")
-        return file.name
+        return _write_beside(value, path.with_name(f"{path.stem}.{key}.nc"), chain)
+    if isinstance(value, (timedelta, np.timedelta64)):
+        return format_duration(parse_duration(value))
     if isinstance(value, pd.DataFrame):
         return _portable(value.reset_index(drop=value.index.name is None).to_dict("list"), key, chain, path)
     if isinstance(value, Mapping):
@@ -45,13 +59,9 @@ def _portable(value: Any, key: str, chain: Chain, path: Path) -> Any:
         return _relative(file, path.parent) if file in chain.files.used else str(value)
     if isinstance(value, type):
         return f"{value.__module__}:{value.__name__}"
-    return (
-        value.item()
-        if isinstance(value, np.number)
-        else value
-        if isinstance(value, (int, float)) or value is None
-        else str(value)
-    )
+    if isinstance(value, np.number):
+        return value.item()
+    return value if value is None or isinstance(value, (int, float)) else str(value)
 
 
 def save_config(content: Mapping[str, Any], chain: Chain, path: Path, heading: str) -> None:

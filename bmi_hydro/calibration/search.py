@@ -31,6 +31,7 @@ class Search:
     def __init__(self, problem: Problem, checkpoint: Path | None = None, progress: Progress | None = None) -> None:
         self.problem, self.checkpoint, self.progress = problem, checkpoint, progress
         self.interrupted = False
+        self.population = problem.spec.population or (32 if problem.spec.runs < 20_000 else 64)
         self._generations: list[tuple[np.ndarray, np.ndarray]] = []
         self._saved = np.empty((0, len(problem.space.axes))), np.empty(0)
         self._used, self._best, self._saved_at = 0, np.inf, time.monotonic()
@@ -56,6 +57,7 @@ class Search:
         try:
             with np.load(self.checkpoint, allow_pickle=False) as saved:
                 version, points, losses = int(saved["version"]), saved["points"], saved["losses"]
+                self.population = self.problem.spec.population or int(saved["population"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise DataError(f"{self.checkpoint} is no checkpoint of a calibration. Remove it.") from error
         if version != FORMAT_VERSION:
@@ -69,7 +71,9 @@ class Search:
     def _save(self) -> None:
         if self.checkpoint and self._used > len(self._saved[1]):
             with replacing(self.checkpoint) as partial, partial.open("wb") as file:
-                np.savez(file, version=FORMAT_VERSION, points=self.points, losses=self.losses)
+                np.savez(
+                    file, version=FORMAT_VERSION, population=self.population, points=self.points, losses=self.losses
+                )
         self._saved_at = time.monotonic()
 
     def _evaluate(self, wanted: np.ndarray) -> np.ndarray:
@@ -98,10 +102,9 @@ class Search:
     def run(self) -> None:
         """Ctrl-C ends it with what has been found, once there is anything."""
         spec = self.problem.spec
-        population = spec.population or (32 if spec.runs < 20_000 else 64)
         try:
             OPTIMIZERS[spec.optimizer](
-                self._evaluate, self.problem.space.start, population, np.random.default_rng(spec.seed)
+                self._evaluate, self.problem.space.start, self.population, np.random.default_rng(spec.seed)
             )
         except _Spent:
             pass

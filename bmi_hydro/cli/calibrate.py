@@ -5,6 +5,7 @@ import typer
 
 from bmi_hydro import numerics
 from bmi_hydro.calibration import Fit, calibrate, split_sample
+from bmi_hydro.errors import ConfigError
 from bmi_hydro.output.provenance import require_distinct
 from bmi_hydro.terminal import print_table, print_written, progress_bar
 
@@ -41,6 +42,8 @@ def command(
 ) -> None:
     """Calibrate a config, and write it with the fitted values, and a report. Options override its `calibration`."""
     output = output or config.with_suffix(".calibrated.yaml")
+    if output.suffix.lower() not in (".yaml", ".yml"):
+        raise ConfigError(f"--output names the calibrated config, so {output} must end in .yaml.")
     require_distinct(output, [config])
     options = {"period": period, "validation": validation, "objective": objective, "optimizer": optimizer, "runs": runs}
     options |= {"seed": seed, "resume": resume, "checkpoint": output.with_suffix(".npz")}  # type: ignore[dict-item]

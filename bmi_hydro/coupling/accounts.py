@@ -10,6 +10,7 @@ from bmi_hydro.vocabulary import QUANTITIES
 
 from .links import ComponentLink
 from .node import Node
+from .resampling import sum_steps
 
 CHAIN = "whole chain"
 
@@ -43,7 +44,7 @@ class Accounts:
     def _add(self, key: str, values: np.ndarray) -> None:
         # One array is often both a link's end and a budget term. Holding it keeps its id unique.
         if len(values) > 1 and id(values) not in self._sums:
-            self._sums[id(values)] = values, values.sum(axis=0)
+            self._sums[id(values)] = values, sum_steps(values)
         total = self._sums[id(values)][1] if len(values) > 1 else values[0]
         if key in self.totals:
             self.totals[key] += total

@@ -1,7 +1,6 @@
 """Builds a chain's parts from its config. All that can be wrong is found here, before the first step."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import lcm
 
@@ -16,8 +15,9 @@ from bmi_hydro.clock import (
 )
 from bmi_hydro.errors import ConfigError, HydroWarning, located
 from bmi_hydro.model import Files, Grid, Input, Model
+from bmi_hydro.vocabulary import quantity_named
 
-from .config import ChainConfig, LinkSpec
+from .config import ChainConfig, DataSpec, LinkSpec
 from .foreign import model_class
 from .links import ComponentLink, ConstantLink, DataLink
 from .node import AnyLink, Node
@@ -42,14 +42,14 @@ class Span:
 
 
 class Assembly:
-    def __init__(self, config: ChainConfig, files: Files, sources: Mapping[str, Source], allow_open: bool) -> None:
+    def __init__(self, config: ChainConfig, files: Files, allow_open: bool) -> None:
         self.config, self.files = config, files
-        self.sources = dict(sources)
+        self.sources: dict[str, Source] = {}
         for name, data in config.data.items():
             with located("data", name):
                 if name in config.components:
                     raise ConfigError(f"'{name}' also names a component. Rename one of them.")
-                self.sources[name] = self.sources.get(name) or Source(name, data, files)
+                self.sources[name] = self._source(name, data)
         self.classes: dict[str, type[Model]] = {}
         for name, spec in config.components.items():
             with located("components", name, "model"):
@@ -76,6 +76,18 @@ class Assembly:
         for node in self.nodes.values():
             self._connect(node)
         self.groups = [[self.nodes[name] for name in group] for group in order]
+
+    def _source(self, name: str, spec: DataSpec) -> Source:
+        """A table of observations in which no column names a variable has a column per gauge."""
+        source = Source(name, spec, self.files)
+        wanted = {
+            one.source.partition(".")[2]
+            for one in self.config.observations.values()
+            if one.source.startswith(f"{name}.")
+        }
+        if len(wanted) == 1 and not any(map(quantity_named, source.variables)) and quantity_named(*wanted):
+            return Source(name, spec.model_copy(update={"variable": wanted.pop()}), self.files)
+        return source
 
     def _links_of(self, name: str) -> list[tuple[Input, LinkSpec]]:
         inputs = self.classes[name].declaration.inputs

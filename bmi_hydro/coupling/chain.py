@@ -32,12 +32,12 @@ class Chain:
     With `allow_open`, an input that has no source is left for the caller to fill in `pushed`.
     """
 
-    def __init__(self, config: Config, *, allow_open: bool = False, like: "Chain | None" = None) -> None:
+    def __init__(self, config: Config, *, allow_open: bool = False) -> None:
         self.document = load_config(config)
-        self.files: Files = like.files if like else Files(self.document.folder)
+        self.files = Files(self.document.folder)
         with self.document.blamed():
             self.config = ChainConfig.checked(self.document.content)
-            parts = Assembly(self.config, self.files, like.sources if like else {}, allow_open)
+            parts = Assembly(self.config, self.files, allow_open)
         self.sources: dict[str, Source] = parts.sources
         self.nodes, self.groups, self.wiring, self.span = parts.nodes, parts.groups, parts.wiring, parts.span
         self.period = parts.period
@@ -87,7 +87,8 @@ class Chain:
         self._rewind(parameters or {})
 
     def spin_up(self) -> None:
-        if self.config.spin_up:
+        """A run that continues from a saved state has had its spin-up."""
+        if self.config.spin_up and (self._saved is None or self.config.state.any_date):
             with self.document.blamed(), located("spin_up"):
                 spin_up(self, self.config.spin_up)
 

@@ -1,19 +1,20 @@
 """Links: each turns a source's values into an input's unit, places and time step."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from bmi_hydro.clock import format_duration, format_time, parse_duration
 from bmi_hydro.errors import ConfigError, DataError, UnitError
-from bmi_hydro.io import conversion
+from bmi_hydro.io import as_ids, conversion
 from bmi_hydro.model import Grid, Input, Model, Variable
 from bmi_hydro.model.budget import water_unit
 from bmi_hydro.vocabulary import Timing
 
 from .config import LinkSpec
 from .matching import match
-from .resampling import coarsen, refine
+from .resampling import coarsen, refine, repeat_steps
 from .sources import Field
 from .space import InverseDistance, is_volume, remap
 
@@ -69,6 +70,8 @@ class Link:
             nearby = InverseDistance(source, target, spec.neighbours, spec.power)
             self.used = nearby.used
             return nearby
+        if source.label and volumes[0] and target.size > 1:  # the inflow of one named reach is not shared out
+            source = replace(source, ids=as_ids([source.label]), lumped=False)
         weights = None if spec.weights is None else self.target.files.table(spec.weights, "weights")
         pieces = match(spec, source, target, weights)
         move = remap(pieces, source, target, volumes=volumes, conserve=conserve, partial=spec.partial)
@@ -192,7 +195,7 @@ class ComponentLink(Link):
         values = self.place(values)
         # A component's next step is not known yet, so only its stores can be interpolated.
         if self.timing_when_refined(self.output.timing) != "store" or self.spec.lag:
-            return np.repeat(values, theirs // ours, axis=0)
+            return repeat_steps(values, theirs // ours)
         padded = np.concatenate([self.memory.get("last", values[:1]), values, values[-1:]])
         self.memory["last"] = values[-1:].copy()
         return refine(padded, theirs // ours, 0, len(values) * theirs // ours, "store")

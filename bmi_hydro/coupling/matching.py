@@ -1,18 +1,20 @@
 """Which places of a link's source belong to which places of its target."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from bmi_hydro.errors import ConfigError, DataError, listing
+from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing
 from bmi_hydro.io import Table, positions
 from bmi_hydro.model import Grid
 from bmi_hydro.model.grid import EARTH_RADIUS, box_area
 
 from .config import LinkSpec
 
+FAR = 100_000.0  # m
 CHOICES = "`space: id`, `space: overlap`, `space: idw`, `by: COLUMN` or `weights: FILE`"
 
 
@@ -122,7 +124,11 @@ def _points(source: Grid, target: Grid) -> list[np.ndarray]:
 def nearest_sources(source: Grid, target: Grid, count: int) -> tuple[np.ndarray, np.ndarray]:
     """For each target, the distances to its nearest sources and their indices."""
     theirs, ours = _points(source, target)
-    return KDTree(theirs).query(ours, list(range(1, min(count, source.size) + 1)))
+    distances, indices = KDTree(theirs).query(ours, list(range(1, min(count, source.size) + 1)))
+    if (far := distances[:, 0] > max(FAR, np.ptp(theirs, axis=0).max())).any():
+        message = f"The places {listing(target.ids[far], 5)} are {distances[far, 0].min() / 1000:,.0f} km or more from"
+        warnings.warn(f"{message} their source. Are x and y swapped, or in other units?", HydroWarning, stacklevel=2)
+    return distances, indices
 
 
 def _differ_in_area(source: Grid, target: Grid, found: np.ndarray) -> bool:

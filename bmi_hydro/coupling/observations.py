@@ -1,12 +1,13 @@
 """Observed series, brought to the unit, places and steps of the outputs that they are compared with."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bmi_hydro.clock import format_duration
-from bmi_hydro.errors import ConfigError, DataError, listing, located
-from bmi_hydro.io import conversion, positions
+from bmi_hydro.clock import DAY, format_duration
+from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing, located
+from bmi_hydro.io import as_ids, conversion, positions
 from bmi_hydro.model import Grid
 
 from .chain import Chain
@@ -32,11 +33,20 @@ class Observed:
         return np.moveaxis(records, [-2, 0], [-2, -1]).reshape(len(self.gauges), records.shape[-2], len(records))
 
 
-def _only_place(grid: Grid, label: str) -> np.ndarray:
-    ends = np.arange(grid.size) if grid.downstream is None else np.flatnonzero(grid.downstream < 0)
-    if len(ends) != 1:
-        raise ConfigError(f"{label} has several places. Say which is gauged: {{from: ..., at: {grid.ids[ends[0]]}}}.")
-    return ends
+def _warn(message: str) -> None:
+    warnings.warn(message, HydroWarning, stacklevel=3)
+
+
+def _unnamed_gauge(theirs: Grid, ours: Grid, gauge_names: np.ndarray | None, label: str) -> np.ndarray:
+    """A lone series belongs to the only gauged place, or else to the only outlet."""
+    places = np.arange(ours.size) if ours.downstream is None else np.flatnonzero(ours.downstream < 0)
+    if gauge_names is not None and np.count_nonzero(gauge_names != "") == 1:
+        places = np.flatnonzero(gauge_names != "")
+    if len(places) != 1:
+        raise ConfigError(f"{label} has several places. Say which is gauged: {{from: ..., at: {ours.ids[places[0]]}}}.")
+    if theirs.label:
+        _warn(f"No place of {label} is called {theirs.label}, so it is compared at {ours.ids[places[0]]}. See `at`.")
+    return places
 
 
 def _pair(spec: ObservationSpec, theirs: Grid, ours: Grid, label: str) -> tuple[np.ndarray, np.ndarray]:
@@ -44,6 +54,7 @@ def _pair(spec: ObservationSpec, theirs: Grid, ours: Grid, label: str) -> tuple[
     if spec.at is not None:
         if isinstance(spec.at, str) and theirs.size > 1:
             raise ConfigError("The data has several gauges, so `at` takes pairs: {GAUGE: ID, ...}.")
+        theirs = replace(theirs, ids=as_ids([theirs.label])) if theirs.label else theirs
         pairs = {str(theirs.ids[0]): spec.at} if isinstance(spec.at, str) else spec.at
         found = positions(list(pairs), theirs.ids), positions(list(pairs.values()), ours.ids)
         for ids, indices, grid in zip((pairs, pairs.values()), found, (theirs, ours), strict=True):
@@ -52,18 +63,23 @@ def _pair(spec: ObservationSpec, theirs: Grid, ours: Grid, label: str) -> tuple[
                     f"There is no id {list(ids)[indices.argmin()]} among {listing(grid.ids)}.", key=("at",)
                 )
         return found
-    if theirs.lumped or (ours.lumped and theirs.size == 1):
-        return np.zeros(1, dtype=int), _only_place(ours, label)
+    if ours.size == 1 == theirs.size:
+        return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
     column = spec.by or (ours.table.find("gauge") if ours.table else None)
     names = ours.table.text(column) if column and ours.table else ours.ids
-    gauges = positions(names, theirs.ids)
+    known = [theirs.label or "\0"] if theirs.lumped else theirs.ids
+    gauges = positions(names, known)
     if (gauges < 0).all() and not spec.by:
-        gauges = positions(ours.ids, theirs.ids)
+        gauges = positions(ours.ids, known)
+    if (gauges < 0).all() and theirs.lumped:
+        return np.zeros(1, dtype=int), _unnamed_gauge(theirs, ours, names if column else None, label)
     if (gauges < 0).all():
         raise ConfigError(
             f"None of the gauges {listing(theirs.ids, 5)} is a place of {label} ({listing(ours.ids, 5)}). "
             "Pair them with `at: {GAUGE: ID}`, or name the column of gauges with `by`."
         )
+    if (unused := np.delete(theirs.ids, gauges[gauges >= 0])).size:
+        _warn(f"The gauges {listing(unused, 5)} are at no place of {label}, and are left out.")
     return gauges[gauges >= 0], np.flatnonzero(gauges >= 0)
 
 
@@ -90,10 +106,15 @@ def _over_the_run(field: Field, probe: Probe, gauges: np.ndarray, stop: int) -> 
             f"{probe.clock.label((stop - start) // probe.every)}; the record {covered}. "
             "Choose a period that is observed."
         )
-    if field.name in ("runoff", "discharge") and np.nanmin(values) in (-1, -9, -99, -99.9):
-        raise DataError(
-            f"{field.source.label}: {field.name} holds {np.nanmin(values):g}. "
-            "If that marks a gap, list it under `missing`."
+    if field.name in ("runoff", "discharge") and (lowest := np.nanmin(values)) < 0:
+        message = f"{field.source.label}: {field.name} holds {lowest:g}. If that marks a gap, list it under `missing`."
+        if np.count_nonzero(values == lowest) > 1 or lowest < -np.nanmean(np.abs(values)):
+            raise DataError(message)
+        _warn(message)
+    if clock.step > max(DAY, probe.model.clock.step):
+        _warn(
+            f"{field.label} is read as means over {format_duration(clock.step)}. "
+            "For spot values, add the days between as gaps."
         )
     return coarsen(values, factor, field.timing)
 
@@ -121,6 +142,14 @@ def _observed(chain: Chain, label: str, spec: ObservationSpec) -> Observed:
     drained = _drained_area(grid)
     area = field.grid.area[gauges] if field.grid.area is not None else None if drained is None else drained[places]
     convert = conversion(field.unit, variable.unit, step=field.clock.step, area=area is not None)
+    if (
+        convert.area_power
+        and area is not None
+        and drained is not None
+        and not np.allclose(area, drained[places], rtol=0.1)
+    ):
+        theirs, ours = (listing((a / 1e6).round(1), 5) for a in (area, drained[places]))
+        _warn(f"{field.label} is converted with its own area, {theirs} km2, though the model has {ours} km2.")
     values = convert(values) * (area**convert.area_power if area is not None and convert.area_power else 1.0)
     ids = ["" if grid.lumped else str(i) for i in (grid.ids[places] if field.grid.lumped else field.grid.ids[gauges])]
     layers = [f"{variable.dims[0]} {i + 1}" for i in range(int(np.prod(field.own_shape)))] if variable.dims else [""]

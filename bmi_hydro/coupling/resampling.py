@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bmi_hydro.numerics import compiled
+from bmi_hydro.numerics import compiled, in_parts
 from bmi_hydro.vocabulary import Timing
 
 
@@ -25,7 +25,20 @@ def coarsen(values: np.ndarray, factor: int, timing: Timing | None) -> np.ndarra
     if timing == "store":
         return np.ascontiguousarray(values[factor - 1 :: factor])
     out = np.empty((len(values) // factor, *values.shape[1:]))
-    _mean_of_runs(np.ascontiguousarray(values).reshape(len(values), -1), factor, out.reshape(len(out), -1))
+    fine, coarse = np.ascontiguousarray(values).reshape(len(values), -1), out.reshape(len(out), -1)
+    in_parts(lambda part: _mean_of_runs(fine[part.start * factor :], factor, coarse[part]), len(out), values.size)
+    return out
+
+
+def repeat_steps(values: np.ndarray, factor: int) -> np.ndarray:
+    out = np.empty((len(values), factor, *values.shape[1:]))
+    in_parts(lambda part: np.copyto(out[part], values[part, None]), len(out), out.size)
+    return out.reshape(-1, *values.shape[1:])
+
+
+def sum_steps(values: np.ndarray) -> np.ndarray:
+    flat, out = values.reshape(len(values), -1), np.empty(values.shape[1:])
+    in_parts(lambda part: flat[:, part].sum(axis=0, out=out.reshape(-1)[part]), out.size, values.size)
     return out
 
 

@@ -21,6 +21,7 @@ from bmi_hydro.vocabulary import Timing, quantity_named
 
 from .config import DataSpec
 
+PLACE_NAMES = ("id", "reach", "cell", "gauge", "station")
 SMALL = 2_000_000
 """A field of up to this many values is read, and checked, once."""
 
@@ -136,6 +137,7 @@ class Field:
                 f"{self.source.label}: {self.name} is missing on {self.clock.label(first + step)}{where}. "
                 f"Complete the record, shorten the run, or fill gaps with `fill: {{{self.name}: linear}}` "
                 "(or zero, or previous)."
+                + ("" if self.grid.lumped else " If that place is outside the basin, give `cells`.")
             )
         if self.quantity:
             convert = conversion(self.unit, self.quantity.unit, step=self.clock.step)
@@ -148,7 +150,8 @@ def _grid_of(variable: xr.DataArray, places: tuple[Any, ...], label: str) -> Gri
     shared = {key: scalars.get(key) for key in ("x", "y", "latitude", "longitude", "elevation")}
     shared["area"] = scalars["area_km2"] * 1e6 if "area_km2" in scalars else None
     if not places:
-        return Grid(lumped=True).filled(**shared)
+        label_of = next((str(fixed[name].values) for name in PLACE_NAMES if name in fixed), None)
+        return Grid(lumped=True, label=label_of).filled(**shared)
     numbered = {dim: np.arange(variable.sizes[dim]) + 1 for dim in places if dim not in fixed}
     if len(places) == 2:
         fixed["_cell"] = xr.Variable(places, np.zeros([variable.sizes[dim] for dim in places]))

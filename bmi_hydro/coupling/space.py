@@ -8,7 +8,7 @@ from scipy import sparse
 from bmi_hydro.errors import ConfigError, listing
 from bmi_hydro.model import Grid
 from bmi_hydro.model.budget import water_unit
-from bmi_hydro.numerics import compiled
+from bmi_hydro.numerics import compiled, in_parts
 
 from .matching import Pieces, nearest_sources
 
@@ -58,7 +58,8 @@ class Remap:
     def __call__(self, values: np.ndarray) -> np.ndarray:
         matrix, (targets, sources) = self.matrix, self.matrix.shape
         out = np.empty((values.size // sources, targets))
-        _weighted(values.reshape(-1, sources), matrix.indptr, matrix.indices, matrix.data, out)
+        rows, links = values.reshape(-1, sources), (matrix.indptr, matrix.indices, matrix.data)
+        in_parts(lambda part: _weighted(rows[part], *links, out[part]), len(out), len(out) * matrix.nnz)
         return out.reshape(*values.shape[:-1], -1)
 
 

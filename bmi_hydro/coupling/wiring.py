@@ -77,6 +77,9 @@ class Wiring:
                 variable = declaration.pick(declaration.inputs, label, "input")
             with located("inputs", label):
                 wires[variable.name] = [self._explicit(link, variable) for link in links]
+                named = [link.source for link in wires[variable.name] if link.source]
+                if len(set(named)) < len(named):
+                    raise ConfigError("A source is listed twice, which would double its water. Keep it once.")
         with located("pushed"):
             pushed = {declaration.pick(declaration.inputs, label, "input").name for label in spec.pushed}
             if pushed and not allow_open:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.errors import ConfigError, DataError, suggest
+from bmi_hydro.io import as_floats
 from bmi_hydro.registry import registry
 
 Array = np.ndarray
@@ -23,7 +24,7 @@ def paired(simulated: Any, observed: Any) -> tuple[Array, Array]:
         observed = observed.reindex(time=simulated["time"])
     elif hasattr(simulated, "iloc") and hasattr(observed, "iloc"):
         observed = observed.reindex(simulated.index)
-    sim, obs = np.asarray(simulated, dtype=float), np.asarray(observed, dtype=float)
+    sim, obs = np.asarray(simulated, dtype=float), as_floats(observed)
     if obs.ndim != 1 or sim.shape[-1:] != obs.shape:
         raise DataError(f"The simulation has the shape {sim.shape} and the observation {obs.shape}. Align their times.")
     known = ~np.isnan(obs)

@@ -25,6 +25,7 @@ class Period:
             if isinstance(value, slice)
             else value
         )
+        ends = ends.tolist() if isinstance(ends, np.ndarray) else ends
         if not isinstance(ends, (list, tuple)) or len(ends) != 2:
             raise ConfigError(f"A period is its first and last date, like [2000, 2008], not {value!r}.")
         start, stop = parse_span(ends[0], calendar)[0], parse_span(ends[1], calendar)[1]

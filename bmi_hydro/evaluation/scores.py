@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from bmi_hydro.clock import DAY, HOUR, Clock, date_parts
 from bmi_hydro.errors import DataError
 from bmi_hydro.io import conversion
+from bmi_hydro.io.observed import as_series
 
 from . import metrics
 from .periods import Period
@@ -46,18 +46,18 @@ class Comparison:
 
     @classmethod
     def of(cls, simulated: Any, observed: Any, area_km2: float | None = None) -> "Comparison":
-        """From two DataArrays or Series along time. Units are converted where both state one."""
-        sim, obs = (
-            s if isinstance(s, xr.DataArray) else xr.DataArray(s.to_numpy(), {"time": s.index.values})
-            for s in (simulated, observed)
-        )
+        """From two DataArrays or Series along time. Units come from attributes or names, and are converted."""
+        sim = as_series(simulated, None, "")
+        unit = sim.attrs["units"]
+        obs = as_series(observed, sim["time"].values, unit)
         if sim.dims != ("time",) or obs.dims != ("time",):
             raise DataError("Scores compare two series along `time`. Select one member or place of each.")
-        clock, unit = Clock.of(sim["time"].values), sim.attrs.get("units", "")
-        if obs.sizes["time"] > 1 and np.diff(obs["time"].values).min() != np.diff(sim["time"].values).min():
+        clock = Clock.of(sim["time"].values)
+        if Clock.of(obs["time"].values).step != clock.step:
             raise DataError("The two series have different steps. Resample the finer one first.")
-        values = obs.reindex(time=sim["time"]).values.astype(float)
-        if unit and obs.attrs.get("units"):
+        values = obs.reindex(time=sim["time"]).values
+        area_km2 = area_km2 or (float(obs["area_km2"]) if "area_km2" in obs.coords else None)
+        if unit:
             convert = conversion(obs.attrs["units"], unit, step=clock.step, area=area_km2 is not None)
             values = convert(values) * ((area_km2 or 1.0) * 1e6) ** convert.area_power
         return cls(sim.values, values, clock, unit, str(sim.name or ""), area_km2=area_km2)

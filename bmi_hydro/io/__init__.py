@@ -3,6 +3,7 @@
 from .files import read_text, replacing, require_file, resolve_path, spreadsheet_safe, write_text
 from .ids import as_ids, positions, repeated
 from .netcdf import is_netcdf, open_netcdf
+from .numbers import as_floats
 from .options import ReadOptions
 from .reading import Reader, read, table_reader
 from .table import Table
@@ -19,6 +20,7 @@ __all__ = [
     "Reader",
     "Section",
     "Table",
+    "as_floats",
     "as_ids",
     "as_table",
     "conversion",

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import cftime
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -11,6 +12,7 @@ from bmi_hydro.errors import DataError, listing
 
 from .ids import as_ids
 from .netcdf import open_netcdf, raster_dims
+from .notes import note
 from .options import ReadOptions
 
 _POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitude": "elevation"}
@@ -24,6 +26,10 @@ def _is_dated(variable: xr.Variable) -> bool:
 
 def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     """The dataset with its dated axis named `time`, stamped at the lower bounds if it has bounds."""
+    for dim, index in data.indexes.items():
+        if getattr(index, "tz", None):
+            at_midnight = (index == index.normalize()).all()
+            data = data.assign_coords({dim: index.tz_localize(None) if at_midnight else index.tz_convert(None)})
     dated = [str(name) for name, variable in data.variables.items() if _is_dated(variable)]
     name = next((name for name in (*options.time, "time") if name in dated), dated[0] if dated else None)
     if name is None:
@@ -59,11 +65,27 @@ def tidy_places(data: xr.Dataset) -> xr.Dataset:
     for name, variable in data.variables.items():
         if variable.ndim == 1 and variable.attrs.get("cf_role") == "timeseries_id":
             data = data.assign_coords({variable.dims[0]: as_ids(data[name].values)})
-    encoded = [dim for dim in data.dims if dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))]
+    encoded = [
+        dim
+        for dim, size in data.sizes.items()
+        if size and dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))
+    ]
     return data.assign_coords({dim: as_ids(data[dim].values.astype("S")) for dim in encoded})
 
 
+def _only_group(path: Path) -> str | None:
+    with netCDF4.Dataset(path) as file:
+        groups = [] if file.variables else [name for name, group in file.groups.items() if group.variables]
+    if len(groups) > 1:
+        raise DataError(f"{path} has the groups {listing(groups)}. Name the one to read: `group: {groups[-1]}`.")
+    return groups[0] if groups else None
+
+
 def open_cf(path: Path, options: ReadOptions) -> xr.Dataset:
-    data = open_netcdf(path)
+    data = open_netcdf(path, group=options.group or _only_group(path))
     data.attrs["source"] = str(path)
+    if not options.stamp and any(v.attrs.get("GRIB_stepType") == "accum" for v in data.data_vars.values()):
+        note(
+            data, "ECMWF stamps its accumulations at their end: add `stamp: end`. ERA5-Land's also add up over the day."
+        )
     return tidy_places(with_time_axis(data, options))

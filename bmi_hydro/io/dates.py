@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import cftime
@@ -98,12 +98,19 @@ def _fields(text: str, order: str) -> tuple[int, int, int]:
     return int(year), int(month), int(day)
 
 
+def _by_pattern(text: str, pattern: str) -> tuple[int, int, int]:
+    """A two-digit year is the latest one that is not in the future."""
+    if pattern.replace("%y", "%Y") in (f"%d{mark}%m{mark}%Y" for mark in "/.-") and re.fullmatch(
+        r"\d+\D\d+\D\d{4}", text
+    ):
+        return _fields(text, "day-first")  # strptime knows no 30 February
+    moment = datetime.strptime(text, pattern)
+    year = moment.year if "%y" not in pattern else date.today().year - (date.today().year - moment.year) % 100
+    return year, moment.month, moment.day
+
+
 def _day_number(text: str, order: str, calendar: str) -> int:
-    if "%" in order:
-        moment = datetime.strptime(text, order)
-        fields = moment.year, moment.month, moment.day
-    else:
-        fields = _fields(text, order)
+    fields = _by_pattern(text, order) if "%" in order else _fields(text, order)
     if calendar == STANDARD:
         return datetime(*fields).toordinal() - datetime(1970, 1, 1).toordinal()
     return int(cftime.date2num(cftime.datetime(*fields, calendar=calendar), EPOCH, calendar)) // DAY
@@ -161,7 +168,7 @@ def _zone_offsets(local: np.ndarray, name: str, place: Place) -> np.ndarray:
 def parse_times(
     stamps: list[str], date_format: str | None, calendar: str, zone: str | None, place: Place
 ) -> np.ndarray:
-    """Seconds since 1970 in UTC. A record of midnights keeps its local dates."""
+    """Seconds since 1970 in UTC. A daily record keeps its local dates."""
     if date_format == "excel":
         serials, failed = _each(stamps, lambda stamp: float(stamp.replace(",", ".")))
         if failed is not None:
@@ -173,9 +180,17 @@ def parse_times(
     else:
         if date_format and "%" not in date_format and date_format not in ("day-first", "month-first"):
             raise ConfigError("Give day-first, month-first, excel or a pattern like %d/%m/%y.", key=("date_format",))
+        if date_format and "%H" in date_format and "%H:%M" not in date_format:
+            parsed, failed = _each(stamps, lambda stamp: datetime.strptime(stamp, date_format or "").isoformat())
+            if failed is not None:
+                raise DataError(f"{place(failed)}: '{stamps[failed]}' does not fit {date_format}. Correct one of them.")
+            stamps, date_format = parsed, None
         date_format = date_format and re.sub(r"[T _]*%[HI].*", "", date_format)
         local, offsets = _local_times(stamps, date_format, calendar, place)
-    if not (local % DAY).any():
+    # A daily record read at one local hour keeps that hour, unless it is midnight UTC in disguise.
+    utc = local - np.nan_to_num(offsets)
+    daily = np.ptp(local % DAY) == 0 and (utc % DAY).any() and len(np.unique(utc)) == len(np.unique(local))
+    if daily or not (local % DAY).any():
         return local
     if np.isnan(offsets).all():
         return local - _zone_offsets(local, zone, place) if zone else local

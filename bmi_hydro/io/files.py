@@ -3,11 +3,13 @@
 import codecs
 import gzip
 import os
+import re
 import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import file_digest
+from itertools import chain
 from pathlib import Path
 
 from bmi_hydro.errors import DataError, suggest
@@ -49,12 +51,22 @@ def read_bytes(path: Path, count: int) -> bytes:
         raise DataError(f"{path} cannot be read: {error}. Check its permissions, or copy it again.") from error
 
 
+def _legacy_encodings(raw: bytes) -> Iterator[str]:
+    """Western text has a special letter here and there; other scripts have runs of them."""
+    if lines := re.findall(rb"[^\n]{0,200}[\x80-\xff]{4}[^\n]{0,200}", raw[:100_000]):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b"\n".join(lines), cp_isolation=["cp1251", "gbk", "cp932", "cp949", "cp1253"]).best():
+            yield best.encoding
+    yield from ("cp1252", "latin-1")
+
+
 def decode(raw: bytes, *, whole: bool = True) -> str:
-    """Text with plain line ends. Bytes that are not Unicode are read as Windows-1252, or else Latin-1."""
+    """Text with plain line ends. Bytes that are not Unicode are read in a Windows code page."""
     encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
     if not encodings and raw[:400].count(0) > len(raw[:400]) // 3:
         encodings = ["utf-16-le" if raw[1:400:2].count(0) > raw[0:400:2].count(0) else "utf-16-be"]
-    for encoding in (*encodings, "utf-8", "cp1252", "latin-1"):
+    for encoding in chain(encodings, ["utf-8"], _legacy_encodings(raw)):
         try:
             text = codecs.getincrementaldecoder(encoding)().decode(raw, final=whole)
             break

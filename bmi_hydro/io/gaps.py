@@ -4,13 +4,15 @@ import numpy as np
 import xarray as xr
 
 from bmi_hydro.errors import ConfigError, suggest
+from bmi_hydro.vocabulary import QUANTITIES
 
 from .notes import note
 from .numbers import without_codes
 from .options import ReadOptions
 
 OBSERVED = ("runoff", "discharge", "swe", "snow_cover", "depth", "head", "soil_moisture", "evaporation")
-"""Filled only when named, since a filled observation would count in scores."""
+"""These, and columns outside the vocabulary, are filled only when named,
+ since a filled observation would count in scores."""
 
 
 def _filled(series: np.ndarray, method: str) -> np.ndarray:
@@ -32,7 +34,7 @@ def fill_gaps(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     methods = options.fill or {}
     if isinstance(methods, str):
         numeric = [name for name, v in data.data_vars.items() if "time" in v.dims and v.dtype.kind == "f"]
-        methods = {str(name): methods for name in numeric if name not in OBSERVED}
+        methods = {str(name): methods for name in numeric if name in QUANTITIES and name not in OBSERVED}
     for name, method in methods.items():
         if name not in data.data_vars:
             raise ConfigError(f"There is no '{name}' to fill. {suggest(name, data.data_vars)}", key=("fill", name))

@@ -15,8 +15,15 @@ def as_ids(values: Any) -> np.ndarray:
     try:
         numbers = text.astype(np.int64)
     except (ValueError, OverflowError):
-        return text
+        return _without_point(text)
     return numbers if (numbers.astype(str) == text).all() else text
+
+
+def _without_point(text: np.ndarray) -> np.ndarray:
+    """A column of whole numbers is often saved as 12.0, above all if it has gaps."""
+    if not np.char.endswith(text, ".0").any() or not pd.Series(text).str.fullmatch(r"(-?\d+(\.0)?)?").all():
+        return text
+    return as_ids([word.removesuffix(".0") for word in text])
 
 
 def positions(wanted: Any, among: Any) -> np.ndarray:

@@ -94,6 +94,11 @@ def _recognise(label: str, variable: xr.DataArray) -> tuple[int, str] | None:
     return None
 
 
+def meaning_of(label: str, variable: xr.DataArray) -> str | None:
+    found = _recognise(label, variable)
+    return found[1] if found else None
+
+
 def is_known(label: str) -> bool:
     return _recognise(label, xr.DataArray(0)) is not None
 
@@ -137,7 +142,11 @@ def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: b
         doubt = f"a volume or a depth. Add `units: {{{label}: m3/s}}`, or mm/d, l/s or cfs"
     if doubt:
         raise UnitError(f"{source}: '{label}' states no unit, and could be {doubt}.")
-    note(data, f"'{label}' states no unit and is read as {name} in {unit}.", warn=plain_name(label) not in _OFFICIAL)
+    note(
+        data,
+        f"'{label}' states no unit and is read as {name} in {unit}.",
+        warn=name == "discharge" or plain_name(label) not in _OFFICIAL,
+    )
     return unit
 
 
@@ -181,7 +190,16 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
         except HydroError as error:
             variable.encoding["doubt"] = error
     if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:
-        names = {label: "precipitation" if name == "rainfall" else name for label, name in names.items()}
+        rain = next(label for label, name in names.items() if name == "rainfall")
+        names[rain] = "precipitation"
+        note(data, f"'{rain}' is taken as all precipitation, since there is no snowfall.", warn=False)
+        for snow in [
+            label for label in map(str, data.data_vars) if split_header(label)[0] in ("snow", "neige", "schnee")
+        ]:
+            data[rain].encoding["doubt"] = ConfigError(
+                f"{data.attrs['source']}: '{snow}' could be snowfall as water, or a depth. Say which with "
+                f"`variables: {{snowfall: {snow}}}` or `variables: {{precipitation: {rain}}}`."
+            )
     for label in map(str, data.data_vars):
         bare = without_unit(label)
         if label not in names and not (bare in data.variables or bare in names.values() or quantity_named(bare)):

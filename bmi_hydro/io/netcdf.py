@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -18,13 +19,23 @@ def is_netcdf(path: Path) -> bool:
     return read_bytes(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
-def open_netcdf(path: Path, *, decode_times: bool = True) -> xr.Dataset:
+def _require_whole(path: Path) -> None:
+    """The library reads the missing end of a classic file as zeros."""
+    if read_bytes(path, 3) == b"CDF":
+        with netCDF4.Dataset(path) as file:
+            needed = sum(variable.size * variable.dtype.itemsize for variable in file.variables.values())
+        if path.stat().st_size < needed:
+            raise OSError(f"it has {path.stat().st_size:,} bytes, but its variables take {needed:,}")
+
+
+def open_netcdf(path: Path, *, decode_times: bool = True, group: str | None = None) -> xr.Dataset:
     """The file's variables, read when they are used and not kept afterwards."""
     if not is_netcdf(path):
         raise DataError(f"{path} is not a NetCDF file. Check its format.")
     try:
         options: dict = DECODING if decode_times else {**DECODING, "decode_times": False}
-        return xr.open_dataset(path, engine="netcdf4", cache=False, **options)
+        _require_whole(path)
+        return xr.open_dataset(path, engine="netcdf4", group=group, cache=False, **options)
     except (OSError, ValueError, RuntimeError, OverflowError) as error:
         cause = str(error).split(". ")[0]
         raise DataError(f"{path} cannot be read: {cause}. It may be cut short, or have a faulty time axis.") from error

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,9 @@ MISSING_WORDS = frozenset(
     )
 ) | {"?", "missing", "\\n", "."}
 MISSING_CODES = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9, -9999.99, -999999.0)
+FILL_VALUES = 1e19
+"""NetCDF marks what was never written with 1e20 or 9.97e36."""
+IN_DOUBT = "?"
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -73,18 +77,37 @@ def _parse_word(word: str, decimal: str | None) -> float:
     return float(text)
 
 
+def as_floats(values: Any) -> np.ndarray:
+    """With NaN where a masked array is masked."""
+    return np.ma.filled(np.ma.asanyarray(values).astype(float), np.nan)
+
+
 def without_codes(values: np.ndarray, more: Sequence[float | str] = ()) -> np.ndarray:
     """Floats, with NaN in place of the usual codes for a missing value, and of `more`."""
     codes = [*MISSING_CODES, *(code for code in more if not isinstance(code, str))]
-    if not more and not np.fmin.reduce(values, axis=None, initial=0) <= max(MISSING_CODES):
+    low, high = (extreme.reduce(values, axis=None, initial=0) for extreme in (np.fmin, np.fmax))
+    if not more and low > max(MISSING_CODES) and high < FILL_VALUES:
         return values.astype(float, copy=False)
     # A code like -999.9 has to be rounded as the values were.
     found = np.isin(values, np.array(codes, values.dtype if values.dtype.kind == "f" else float))
-    return np.where(found, np.nan, values.astype(float))
+    return np.where(found | ((np.abs(values) >= FILL_VALUES) & np.isfinite(values)), np.nan, values.astype(float))
+
+
+def _require_clear_points(words: list[str], place: Callable[[int], str]) -> None:
+    """In a table with semicolons, 980 beside 1.250 suggests that the point groups thousands."""
+    grouped = [row for row, word in enumerate(words) if _GROUPED["."].fullmatch(word.strip())]
+    if grouped and any(re.fullmatch(r"\s*[1-9]\d{0,2}\s*", word) for word in words):
+        raise DataError(
+            f"{place(grouped[0])}: the point in '{words[grouped[0]]}' could mark decimals or thousands. "
+            'Add `decimal: "."` or `decimal: ","`.'
+        )
 
 
 def parse_numbers(column: pd.Series, decimal: str | None, place: Callable[[int], str]) -> np.ndarray:
     """Floats, with NaN for the usual marks of a missing value."""
+    if decimal == IN_DOUBT:
+        _require_clear_points(list(map(str, column)), place)
+        decimal = None
     if column.dtype.kind in "fiub":
         values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     elif (plain := _plain_floats(column.to_numpy(dtype=object), decimal)) is not None:

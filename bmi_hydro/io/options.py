@@ -45,6 +45,7 @@ class ReadOptions(Section):
         default=None, description="How to fill gaps: one method for all weather variables, or one per variable"
     )
     sheet: str | None = Field(default=None, description="The sheet of a workbook")
+    group: str | None = Field(default=None, description="The group of a NetCDF file, such as a component of an output")
     places: Any = Field(default=None, description="A table of the places: id, and x and y or latitude and longitude")
     area_km2: float | None = Field(
         default=None, gt=0, description="The catchment's area, to turn discharge into runoff"

@@ -28,7 +28,11 @@ def check_values(
         converted = convert(values).reshape(len(values), -1)
         step, column = np.argwhere((converted < low) | (converted > high))[0]
         value = converted[step, column]
-        cure = "If it marks a missing value, list it under `missing`." if value < 0 <= low + 1 else quantity.hint
+        cure = (
+            "If it marks a missing value, list it under `missing`."
+            if value < 0 <= low + 1 or -100 < value <= -99
+            else quantity.hint
+        )
         raise DataError(
             f"{place}: {quantity.name} on {clock.label(first + step)} is {value:g} {quantity.unit}, "
             f"outside the plausible {round(low):g} to {high:g}. {cure}"

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ from bmi_hydro.errors import DataError, HydroWarning, PluginError, listing, loca
 from bmi_hydro.registry import registry
 from bmi_hydro.vocabulary import QUANTITIES
 
-from .cf import open_cf, with_time_axis
+from .cf import open_cf, tidy_places, with_time_axis
 from .files import decode, read_bytes, require_file
 from .gaps import fill_gaps
 from .ids import positions
-from .naming import Columns, name_variables, require_settled
+from .naming import Columns, meaning_of, name_variables, require_settled
 from .netcdf import is_netcdf, open_netcdf
 from .notes import note
 from .numbers import without_codes
@@ -97,6 +98,25 @@ def _open_file(path: Path, options: ReadOptions) -> list[xr.Dataset]:
     return [regularise(part.assign_attrs(source=str(path), format=name), options)[0] for part in parts]
 
 
+def _require_one_spelling(parts: list[xr.Dataset]) -> None:
+    """Other years of a variable under another header would become a second, unused variable."""
+    meanings = [{meaning_of(str(label), v): label for label, v in part.data_vars.items()} for part in parts]
+    for (a, ours), (b, theirs) in combinations(zip(parts, meanings, strict=True), 2):
+        for name in (ours.keys() & theirs.keys()) - {None}:
+            if ours[name] not in b and theirs[name] not in a and not a.indexes["time"].isin(b.indexes["time"]).any():
+                raise DataError(
+                    f"{a.attrs['source']} calls {name} '{ours[name]}', and {b.attrs['source']} calls it "
+                    f"'{theirs[name]}'. Give both the same header."
+                )
+
+
+def _dated_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
+    if isinstance(index, (pd.DatetimeIndex, xr.CFTimeIndex)) or index.inferred_type in ("date", "datetime", "string"):
+        return frame.set_axis(index.rename("time")) if "time" not in frame.columns else frame
+    return frame
+
+
 def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
     """Files that hold other variables, or other years, of one record."""
     if len(parts) == 1:
@@ -104,6 +124,7 @@ def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
     source = listing(dict.fromkeys(part.attrs["source"] for part in parts), 3)
     if len(steps := {part.attrs["step_seconds"] for part in parts}) > 1:
         raise DataError(f"{source} have the steps {listing(map(format_duration, steps))}. List them as separate data.")
+    _require_one_spelling(parts)
     attrs = {key: value for part in reversed(parts) for key, value in part.attrs.items()}
     attrs.update(source=source, notes="\n".join(dict.fromkeys(p.attrs["notes"] for p in parts if "notes" in p.attrs)))
     units: dict[Any, Any] = {}
@@ -143,14 +164,15 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
     """
     in_memory = isinstance(source, (xr.Dataset, pd.DataFrame))
     if isinstance(source, pd.DataFrame):
-        dated = isinstance(source.index, (pd.DatetimeIndex, xr.CFTimeIndex))
-        table = as_table(source.rename_axis("time") if dated else source, "forcing")
+        table = as_table(_dated_frame(source), "forcing")
         table.units = dict(source.attrs.get("units", {}))
         parts = [regularise(dataset_of_table(table, options), options)[0]]
     elif isinstance(source, xr.Dataset):
-        parts = [regularise(with_time_axis(source.assign_attrs(source="forcing"), options), options)[0]]
+        parts = [regularise(tidy_places(with_time_axis(source.assign_attrs(source="forcing"), options)), options)[0]]
     else:
         paths = [source] if isinstance(source, (str, os.PathLike)) else source
+        if not paths:
+            raise DataError("The list of files is empty. Check the pattern that made it.")
         parts = [part for path in paths for part in _open_file(series_file(Path(path)), options)]
     data = _join(parts, options)
     listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]

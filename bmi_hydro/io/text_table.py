@@ -11,7 +11,7 @@ import pandas as pd
 
 from bmi_hydro.errors import DataError, listing
 
-from .numbers import MISSING_WORDS, evident_decimal, looks_numeric
+from .numbers import IN_DOUBT, MISSING_WORDS, evident_decimal, looks_numeric
 from .table import Table
 from .units import is_unit
 
@@ -105,7 +105,7 @@ def parse_text_table(text: str, source: str, *, header: bool = True) -> Table:
     except csv.Error as error:
         raise DataError(f"{source} is not a readable table ({error}). Check for an unclosed quote.") from None
     sample = table.frame.iloc[:: max(1, len(table) // SAMPLE)].to_numpy().ravel()[:20_000]
-    table.decimal = evident_decimal([cell.strip() for cell in sample])
+    table.decimal = evident_decimal([cell.strip() for cell in sample]) or (IN_DOUBT if separator == ";" else None)
     return table
 
 
@@ -134,7 +134,7 @@ def _filled(cells: list[str]) -> int:
 
 def _is_units_row(cells: list[str]) -> bool:
     stated = [unit for cell in cells if (unit := _bare_unit(cell))]
-    known = sum(is_unit(unit) and not looks_numeric(unit) for unit in stated)
+    known = sum(not looks_numeric(unit) and is_unit(unit) for unit in stated)
     return (
         (bool(known) or set(stated) == {"-"})
         and 2 * known >= len(stated) - 1

@@ -10,7 +10,7 @@ from bmi_hydro.clock import calendar_named, to_stamps
 from bmi_hydro.errors import ConfigError, DataError, listing, located
 
 from .dates import parse_times
-from .headers import split_header
+from .headers import split_header, without_unit
 from .ids import as_ids
 from .naming import Columns, column_entry, is_known, mark_columns
 from .notes import note
@@ -50,6 +50,7 @@ _PLACE = (
     "basin_id",
     "site",
 )
+_ZONE_NAME = re.compile(r"(?i)\b(CES?T|MES?Z|[ECMP][SD]T|BST|local)\b")
 _LOOKS_DATED = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}|(1[89]|2[0-4])\d{6}|\w{3,9} \d\d?, \d{4}")
 
 
@@ -60,7 +61,8 @@ def _time_columns(table: Table, options: ReadOptions) -> list[str]:
     date = table.find(_DATE)
     parts = [table.find(names) for names in _PARTS]
     if all(parts) and not (date and _LOOKS_DATED.match(_cell(table, date))):
-        columns = [*parts, table.find(_CLOCK), table.find(("minute", "minutes"))]
+        columns = [*parts, table.find(_CLOCK)]
+        columns += [table.find(("minute", "minutes", "min", "mn", "mi"))] if columns[-1] else []
         return [column for column in columns if column]
     date = date or next((column for column in table.columns if _LOOKS_DATED.match(_cell(table, column))), None)
     if date is None:
@@ -137,10 +139,13 @@ def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:
 def _by_column(data: xr.Dataset, name: str) -> xr.Dataset:
     """From a column per place."""
     labels = [str(label) for label in data.data_vars]
-    units = {data[label].attrs.get("units") or split_header(label)[1] for label in labels}
+    units = {
+        data[label].attrs.get("units") or (split_header(label)[1] if without_unit(label) != label else None)
+        for label in labels
+    }
     if len(units) != 1:
         raise DataError(f"{data.attrs['source']}: the columns of '{name}' need one unit, not: {listing(units)}.")
-    ids = as_ids([re.sub(r"\s*[(\[].*", "", label) for label in labels])
+    ids = as_ids([without_unit(label) for label in labels])
     values = np.stack([data[label].values for label in labels], axis=1)
     variable = ("time", "id"), values, {"units": unit} if (unit := units.pop()) else {}
     return xr.Dataset({name: variable}, {"time": data["time"], "id": ids}, data.attrs)
@@ -173,12 +178,17 @@ def dataset_of_table(
             data,
             "24:00 is read as midnight of the next day. If stamps close their intervals, add `stamp: end`.",
         )
+    if not options.timezone and (zone := _ZONE_NAME.search(" ".join(time_columns))):
+        note(data, f"The times are in {zone[0]}, but are read as they stand. To convert them to UTC, give `timezone`.")
     data = mark_columns(data, columns or {})
     if options.variable:
         return _by_column(data, options.variable)
     ids = table.text(place) if ids is None and place else ids
-    one_place = ids is None or len(pd.unique(ids)) == 1 or (not options.id and data.indexes["time"].is_unique)
-    return data if ids is None or one_place else _by_place(data, table, ids)
+    count = 0 if ids is None else len(pd.unique(ids))
+    counts_rows = count == len(table) and data.indexes["time"].is_unique and not options.id
+    if ids is None or counts_rows:
+        return data
+    return data.assign_coords(id=as_ids(ids[:1])[0]) if count == 1 else _by_place(data, table, ids)
 
 
 def _stamps_sample(table: Table, columns: list[str]) -> list[str]:

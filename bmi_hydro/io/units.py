@@ -28,6 +28,10 @@ _SPELLINGS = {
     **dict.fromkeys(("sqm", "m2"), "m2"),
     **dict.fromkeys(("degrees_north", "degrees_east", "deg", "°"), "degree"),
     "kpa": "kPa",
+    "mph": "mile h-1",
+    "km/h": "km h-1",
+    "w m-2": "W m-2",
+    "kg m-2 s-1": "kg m-2 s-1",
     "pa": "Pa",
     "ha": "hectare",
     "m/s": "m s-1",
@@ -53,7 +57,15 @@ class Conversion:
 def spell(unit: str) -> str:
     """A unit as people type it, spelled for UDUNITS."""
     text = re.sub(r"\*\*|\^", "", unit.strip().translate(_PLAIN_DIGITS))
-    return _SPELLINGS.get(text.lower(), text)
+    lower = re.sub(r"^deg(?:rees?|\.)? ?(?=c|f|k)", "deg", text.lower())
+    lower = {"degcelsius": "degc", "degfahrenheit": "degf", "degk": "k", "degkelvin": "k"}.get(lower, lower)
+    if scaled := re.fullmatch(r"(0\.0*1) ?(?:deg ?|°)?c", lower):  # UDUNITS would drop the offset
+        return f"{scaled[1]} K @ {273.15 / float(scaled[1]):g}"
+    if per := re.fullmatch(r"mm ?/ ?(\d+) ?(h|min|d)", lower):
+        return f"mm/({per[1]} {per[2]})"
+    if rate := re.fullmatch(r"(mm|m3|m) ?(d|j|h|s)-1", lower):
+        return f"{rate[1]} {rate[2].replace('j', 'd')}-1"
+    return _SPELLINGS.get(lower, text)
 
 
 @cache

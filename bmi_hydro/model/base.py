@@ -19,6 +19,7 @@ from .settings import Files
 from .values import count_members, lay_out
 
 MAX_LANES = 20_000_000
+DATES_AHEAD = 1024
 
 
 class Model:
@@ -93,6 +94,7 @@ class Model:
     ) -> None:
         self.declaration.steps.check(self.declaration.name, clock.step)
         self.clock = clock
+        self._dates = 0, clock.start, np.empty((len(DATE_FIELDS), 0), dtype=np.int64)
         self.given = set(given)
         """The inputs that have a source."""
         self.forcing_grid = forcing_grid or Grid(lumped=True)
@@ -240,6 +242,14 @@ class Model:
         by_member = values.reshape(-1, min(grid.size, values.size)) * volume_per_unit(variable.unit, grid)
         return np.broadcast_to(by_member.sum(axis=1), self.members)
 
+    def _coming_dates(self, steps: int) -> np.ndarray:
+        """From a table that serves many short blocks, and every run of a calibration."""
+        first, origin, table = self._dates
+        if origin != self.origin or not first <= self.position <= first + table.shape[1] - steps:
+            first, table = self.position, self.clock.dates(self.position, max(steps, DATES_AHEAD), self.origin)
+            self._dates = first, self.origin, table
+        return table[:, self.position - first :][:, :steps]
+
     def block(
         self,
         steps: int,
@@ -254,7 +264,7 @@ class Model:
                 {v.name: np.empty((steps, *self.shape_of(v)[:-1], 0)) for v in variables}
                 for variables in (declared.inputs, declared.all_outputs)
             ]
-        dates = self.clock.dates(self.position, steps, self.origin) if dates is None else dates
+        dates = self._coming_dates(steps) if dates is None else dates
         return Block(
             lanes=self.lanes,
             members=self.members,

@@ -39,6 +39,8 @@ class Grid:
     """A row per place. Parameters and links look for their columns here."""
     lumped: bool = False
     """One place with no id of its own: results have no axis for it."""
+    label: str | None = None
+    """What the data calls a lumped place, such as a gauge's code."""
 
     @property
     def size(self) -> int:
@@ -65,7 +67,8 @@ class Grid:
         return grid if grid.area is not None else replace(grid, area=grid._raster_area())
 
     def filled(self, **values: float | None) -> "Grid":
-        """A copy with one value for every place, in each field for which one is given."""
+        """A copy with one value for every place. It replaces a lumped place's, but not those of a table or raster."""
+        values = {key: value for key, value in values.items() if self.lumped or getattr(self, key) is None}
         given: dict[str, Any] = {key: np.full(self.size, v, float) for key, v in values.items() if v is not None}
         return replace(self, **given)
 

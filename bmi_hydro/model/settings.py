@@ -11,7 +11,7 @@ import numpy as np
 
 from bmi_hydro.clock import parse_duration
 from bmi_hydro.errors import ConfigError, suggest
-from bmi_hydro.io import Table, as_table, read_table, require_file, resolve_path
+from bmi_hydro.io import Table, as_table, conversion, read_table, require_file, resolve_path
 
 
 @dataclass(frozen=True)
@@ -133,6 +133,8 @@ class Setting:
         if number.size != 1 or number.dtype.kind not in "fiu" or (self.type is int and number % 1):
             kind = "a whole number" if self.type is int else f"a number{f', in {self.unit}' if self.unit else ''}"
             raise ConfigError(f"{self.name} must be {kind}, not {value!r}.")
+        if self.unit and (stated := getattr(value, "attrs", {}).get("units")):
+            number = conversion(stated, self.unit)(number)
         self.domain.require(self.name, number)
         return self.type(number.item())
 

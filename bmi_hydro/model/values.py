@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bmi_hydro.errors import ConfigError, listing
-from bmi_hydro.io import conversion, positions
+from bmi_hydro.io import as_floats, conversion, positions
+from bmi_hydro.io.netcdf import raster_dims
 
 from .declaration import Variable
 from .grid import Grid
@@ -28,8 +30,8 @@ def count_members(value: Any, places: int) -> int:
     """How many members a parameter's value asks for. A plain list runs along places, if there are several."""
     if isinstance(value, PerMember):
         return len(value.values)
-    if isinstance(value, xr.DataArray) and "member" in value.dims:
-        return value.sizes["member"]
+    if isinstance(value, xr.DataArray) and ("member" in value.dims or places > 1):
+        return value.sizes.get("member", 1)
     if isinstance(value, Mapping):
         parts = [
             value.get("times"),
@@ -42,7 +44,7 @@ def count_members(value: Any, places: int) -> int:
 
 def _numbers(value: Any) -> np.ndarray:
     try:
-        numbers = np.asarray(unquoted(value))
+        numbers = as_floats(value) if np.ma.isMaskedArray(value) else np.asarray(unquoted(value))
     except ValueError:
         numbers = np.array(None)
     if numbers.dtype.kind not in "fiu" or numbers.size == 0:
@@ -54,6 +56,18 @@ def _per_member(value: Any) -> np.ndarray:
     return _numbers(value.values if isinstance(value, (PerMember, xr.DataArray)) else value).reshape(-1, 1)
 
 
+def _on_raster(value: xr.DataArray, dims: tuple[str, str], grid: Grid) -> xr.DataArray:
+    """In the grid's order, whichever way the map's axes run."""
+    axes = grid.axes()
+    if axes is None or not all(dim in value.coords for dim in dims):
+        raise ConfigError("A map needs coordinates, and a model on a raster. Otherwise give a value per id.")
+    value = value.sortby(list(dims))
+    for dim, axis in zip(dims, axes[:2], strict=True):
+        if value.sizes[dim] != len(axis) or not np.allclose(value[dim], axis, rtol=1e-6):
+            raise ConfigError(f"The map's {dim} is not that of the model's raster. Regrid it.")
+    return value
+
+
 def _from_labelled(value: xr.DataArray, variable: Variable, grid: Grid) -> np.ndarray:
     place_dims = [dim for dim in value.dims if dim != "member" and dim not in variable.dims]
     if len(place_dims) == 1 and place_dims[0] in value.coords and not grid.lumped:
@@ -61,6 +75,10 @@ def _from_labelled(value: xr.DataArray, variable: Variable, grid: Grid) -> np.nd
         if (found < 0).any():
             raise ConfigError(f"{variable.name} has no value for the ids {listing(grid.ids[found < 0])}. Add them.")
         value = value.isel({place_dims[0]: found})
+    elif raster := raster_dims(value):
+        value, place_dims = _on_raster(value, raster, grid), list(raster)
+    elif grid.size == 1 == len(place_dims) and "member" not in value.dims:
+        value, place_dims = value.rename({place_dims[0]: "member"}), []
     front = [*variable.dims, "member"]
     value = value.expand_dims([dim for dim in front if dim not in value.dims]).transpose(*front, *place_dims)
     convert = conversion(value.attrs.get("units", variable.unit), variable.unit)
@@ -109,6 +127,8 @@ def lay_out(value: Any, variable: Variable, grid: Grid, shape: tuple[int, ...], 
 
     `base` holds what would apply without it, for multipliers and for classes left unnamed.
     """
+    if isinstance(value, pd.Series) and grid.size > 1 and not value.index.equals(pd.RangeIndex(len(value))):
+        value = xr.DataArray(value.to_numpy(), {"id": value.index.to_numpy()})
     if isinstance(value, PerMember):
         values = _per_member(value)
     elif isinstance(value, xr.DataArray):

@@ -6,7 +6,7 @@ from .elementary import clip, exp, expm1, log, log1p, over_two_thirds_power, pow
 from .kernels import Kernel, kernel, scalar_build
 from .primitives import Real, Truth, all_lanes, any_lane, floor, fma, maximum, minimum, sqrt, where
 from .solar import extraterrestrial_radiation, solar_declination, sunset_angle
-from .thread_pool import in_parallel, thread_count, threads
+from .thread_pool import in_parallel, in_parts, thread_count, threads
 from .tiles import Lanes, Tile, gather, spread
 from .unit_hydrograph import convolve, hayami_ordinates, lags_in_use
 from .work_arrays import Scratch, scratch
@@ -32,6 +32,7 @@ __all__ = [
     "gather",
     "hayami_ordinates",
     "in_parallel",
+    "in_parts",
     "inlined",
     "kernel",
     "lags_in_use",

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 from bmi_hydro.errors import ConfigError
 
 Result = TypeVar("Result")
+WORTH_A_THREAD = 100_000
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -45,8 +46,7 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
 
 def in_parallel(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
     """The results of independent jobs, in order. Inside a job, further work stays on its thread."""
-    workers = thread_count()
-    if workers == 1 or len(jobs) <= 1:
+    if len(jobs) <= 1 or (workers := thread_count()) == 1:
         return [job() for job in jobs]
     with threads(1):
         futures = [_pool(workers, os.getpid()).submit(copy_context().run, job) for job in jobs]
@@ -55,3 +55,9 @@ def in_parallel(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
     finally:
         # No job may go on writing into arrays that the caller is about to drop.
         wait([future for future in futures if not future.cancel()])
+
+
+def in_parts(job: Callable[[slice], object], count: int, values: int) -> None:
+    """Call `job` on slices that cover `count` rows: side by side, if it moves enough `values` to gain."""
+    parts = min(thread_count(), count, values // WORTH_A_THREAD) if values >= 2 * WORTH_A_THREAD else 1
+    in_parallel([partial(job, slice(i * count // parts, (i + 1) * count // parts)) for i in range(parts)])

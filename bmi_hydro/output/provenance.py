@@ -2,8 +2,13 @@
 
 import json
 from collections.abc import Iterable
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
 
 from bmi_hydro.coupling import Chain
 from bmi_hydro.errors import ConfigError
@@ -14,9 +19,28 @@ from bmi_hydro.version import __version__
 from .netcdf import FORMAT, FORMAT_VERSION
 
 
+def _summary(value: Any) -> str:
+    """Data in memory by a hash of all of it, since its repr leaves values out."""
+    if isinstance(value, xr.DataArray):
+        value = value.to_dataset(name="values")
+    if isinstance(value, xr.Dataset):
+        arrays = [(f"{name} {v.dims} {v.attrs.get('units')}", v.values) for name, v in value.variables.items()]
+    elif isinstance(value, (pd.DataFrame, pd.Series)):
+        arrays = [(str(name), column.to_numpy()) for name, column in value.reset_index().items()]
+    elif isinstance(value, np.ndarray):
+        arrays = [(str(value.shape), value)]
+    else:
+        return repr(value)
+    digest = sha256()
+    for label, array in arrays:
+        digest.update(label.encode())
+        digest.update((array.astype(str) if array.dtype.kind == "O" else array).tobytes())
+    return f"<{type(value).__name__} with SHA-256 {digest.hexdigest()}>"
+
+
 def provenance(chain: Chain) -> dict[str, Any]:
     document, folder = chain.document, chain.document.folder
-    text = read_text(document.path) if document.path else json.dumps(document.content, default=repr, skipkeys=True)
+    text = read_text(document.path) if document.path else json.dumps(document.content, default=_summary, skipkeys=True)
     names = {path: path.relative_to(folder) if path.is_relative_to(folder) else path for path in chain.files.used}
     notes = {
         name: source.data.attrs["notes"] for name, source in chain.sources.items() if source.data.attrs.get("notes")

@@ -67,6 +67,7 @@ def fill_in(value: Any, attributes: Attributes) -> Any:
         return value
 
     def attribute(name: str) -> Any:
+        name = name if name in attributes else plain_name(name)
         if name not in attributes:
             raise ConfigError(f"This catchment has no '{name}' to put into '{value}'. Add it to `catchments`.")
         return attributes[name]

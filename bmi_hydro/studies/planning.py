@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from hashlib import sha256
@@ -12,7 +14,7 @@ from typing import Any
 
 from bmi_hydro.calibration.spec import CalibrationSpec, SearchSpec
 from bmi_hydro.coupling import load_config
-from bmi_hydro.coupling.config import shorthand
+from bmi_hydro.coupling.config import ComponentSpec, shorthand
 from bmi_hydro.coupling.foreign import model_class
 from bmi_hydro.errors import ConfigError, HydroError, located
 from bmi_hydro.evaluation import Period
@@ -83,8 +85,6 @@ class Plan:
             self.spec = spec = StudySpec.checked(document.content)
             with located("catchments"):
                 self.catchments = read_catchments(spec.catchments, self.files)
-                if spec.forcing is None and not any("forcing" in one for one in self.catchments.values()):
-                    raise ConfigError("Say where each catchment's data is, like `forcing: data/{id}.csv`.")
             with located("prepare"):
                 declared = {name: registry().catalogue("component").load(name).declaration for name in spec.prepare}
                 self.prepared = {name: tuple(s.name for s in one.settings) for name, one in declared.items()}
@@ -106,6 +106,14 @@ class Plan:
                 Period.parse(period, "360_day" if "-02-30" in str(period) else "standard")
         taken = {name for candidate in self.candidates.values() for name in candidate.settings}
         taken |= {name for settings in self.prepared.values() for name in settings}
+        has_forcing = self.spec.forcing is not None or any("forcing" in one for one in self.catchments.values())
+        if not has_forcing and any(candidate.flow for candidate in self.candidates.values()):
+            raise ConfigError("Say where each catchment's data is, like `forcing: data/{id}.csv`.", key=("catchments",))
+        for catchment, attributes in self.catchments.items():
+            for name in attributes.keys() - taken:
+                if meant := get_close_matches(name, taken - attributes.keys(), 1, 0.85):
+                    message = f"No model has the setting '{name}'. Did you mean '{meant[0]}'?"
+                    raise ConfigError(message, key=("catchments", catchment, name))
         for name in self.spec.settings.keys() - taken - {"step", "spin_up"}:
             raise ConfigError(f"No model of this study has the setting '{name}'.", key=("settings", name))
 
@@ -129,6 +137,8 @@ class Plan:
                 raise ConfigError(
                     f"{declared.name} gives no runoff or discharge to score. Put it in a chain: `config`."
                 )
+            for key in entry.keys() - {"name", "free", "ranges", "spin_up", "from", *ComponentSpec.model_fields}:
+                declared.pick(declared.settings, key, "setting")
             content, usual = {key: value for key, value in entry.items() if key != "name"}, declared.name
             candidate = Candidate(content, self.files.folder, tuple(s.name for s in declared.settings), flows[0])
         if self.candidates.setdefault(str(name or usual), candidate) != candidate:
@@ -169,12 +179,18 @@ class Plan:
         try:
             config = self._config(self.catchments[catchment], candidate, self.objectives[objective])
             hashes = [self._hash(path) for path in _named_files(config, candidate.folder)]
-            text = json.dumps([__version__, config, hashes, periods, fold], sort_keys=True, default=_as_text)
+            text = json.dumps([__version__, config, hashes, periods, fold], default=_as_text)
         except (HydroError, OSError) as error:
             return Task(catchment, model, objective, fold, "", {}, candidate.folder, periods, str(error))
         return Task(
             catchment, model, objective, fold, sha256(text.encode()).hexdigest()[:40], config, candidate.folder, periods
         )
+
+    def inputs(self) -> Iterator[Path]:
+        yield from self.files.used
+        for attributes, candidate in product(self.catchments.values(), self.candidates.values()):
+            with suppress(HydroError):
+                yield from _named_files(self._config(attributes, candidate, None), candidate.folder)
 
     def __len__(self) -> int:
         return len(self.catchments) * len(self.objectives) * len(self.folds) * len(self.candidates)

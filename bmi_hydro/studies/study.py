@@ -36,13 +36,9 @@ class Study:
         usual = self.plan.spec.output or f"out/{document.path.stem if document.path else 'study'}"
         self.store = Store(Path(output).absolute() if output else resolve_path(usual, document.folder))
         self.written = [self.store.folder / name for name in FILES]
-        forcing = [
-            resolve_path(a["forcing"], document.folder)
-            for a in self.plan.catchments.values()
-            if isinstance(a.get("forcing"), str)
-        ]
+        namesakes = {path for path in self.plan.inputs() if path.name in FILES}
         for path in self.written:
-            require_distinct(path, [*self.plan.files.used, *forcing])
+            require_distinct(path, namesakes)
         self.reused = 0
 
     def _missing(self, ended: Callable[[], None]) -> Iterator[Task]:

@@ -73,6 +73,7 @@ ISO = Declaration(
     settings=(
         Setting("cells", Table, "A table of cells: id, downstream_id, area_km2, and the `reach` of each river cell",
                 required=True, example=EXAMPLE_SLOPES),
+        Setting("network", Table, "The router's table of reaches, to check `reach` against and to answer in its order"),
         Setting("area_exponent", float, "The exponent of the drained area in a cell's speed", default=0.25,
                 domain=FRACTION),
         Setting("min_slope", float, "Flatter cells are given this slope", default=1e-4, domain=POSITIVE),

@@ -7,7 +7,7 @@ import numpy as np
 from bmi_hydro.clock import DAY, HOUR
 from bmi_hydro.errors import ConfigError, DataError, located
 from bmi_hydro.model import Block, Grid, Model, Table
-from bmi_hydro.network import Topology, read_topology
+from bmi_hydro.network import Network, Topology, read_topology
 from bmi_hydro.numerics import Bundle, compiled
 
 from .declaration import ISO
@@ -65,7 +65,13 @@ class Isochrones(Model):
         self.reach = own[river]
         self.relative_delay = (time - time[river]) / np.where(slowest > 0, slowest, 1.0)[topology.basin]
         """Each cell's delay, over Tc."""
-        return {"cell": cells, "reach": reaches}
+        with located("network"):
+            return {"cell": cells, "reach": reaches if self.settings.network is None else self._in_network(reaches)}
+
+    def _in_network(self, reaches: Grid) -> Grid:
+        network = Network(self.settings.network)
+        self.reach = network.index(reaches.ids)[self.reach]
+        return Grid(network.ids)
 
     def _crossing_time(self, table: Table, cells: Grid, topology: Topology) -> np.ndarray:
         """From each cell to the next, in no particular unit."""

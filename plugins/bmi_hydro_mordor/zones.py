@@ -8,11 +8,23 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.errors import ConfigError, located
-from bmi_hydro.model import Files, Table
+from bmi_hydro.io import as_floats, conversion
+from bmi_hydro.model import Domain, Files, Table
 
 SMALLEST, LARGEST, TALLEST = 0.05, 0.5, 350.0
 MOST_ZONES = 200
-AREA_COLUMNS = ("percent_area_below", "area_below", "percent", "percentile", "quantile", "fraction")
+LAND = Domain(-500, 9000)
+AREA_COLUMNS = (
+    "percent_area_below",
+    "area_below",
+    "cumulative_area",
+    "area",
+    "percentage",
+    "percent",
+    "percentile",
+    "quantile",
+    "fraction",
+)
 
 
 @dataclass(frozen=True)
@@ -49,14 +61,18 @@ class Curve:
 
 def _numbers(value: Any) -> np.ndarray:
     try:
-        return np.asarray(value, dtype=float)
+        heights = as_floats(value)
     except (TypeError, ValueError):
         raise ConfigError("Give a list of elevations in m, or the path of a table.") from None
+    return conversion(getattr(value, "attrs", {}).get("units", "m"), "m")(heights)
 
 
 def _curve(elevation: np.ndarray, below: np.ndarray | None = None) -> Curve:
     if elevation.ndim != 1 or elevation.size < 2 or not np.isfinite(elevation).all():
         raise ConfigError("A hypsometric curve needs two or more elevations, with none missing.")
+    if not LAND.admits(elevation).all():
+        wrong = elevation[~LAND.admits(elevation)][0]
+        raise ConfigError(f"No land lies at {wrong:g} m. If that marks no data, replace it with NaN, or mask it.")
     below = np.linspace(0, 1, elevation.size) if below is None else below
     if below.min() != 0 or below.max() not in (1, 100):
         raise ConfigError("The shares of area must run from 0 to 100 percent, or from 0 to 1.")
@@ -77,6 +93,12 @@ def _curve_from_table(table: Table, column: str | None, cell: str) -> Curve:
     )
     if name is None:
         raise ConfigError(f"{table.source} has several curves. Choose one: {{path: ..., column: {others[0]}}}.")
+    if area is None and len(others) == 2 and name == table.find(("elevation", "altitude", "z")):
+        raise ConfigError(f"{table.source}: if its other column is the share of area, name it percent_area_below.")
+    if not column and name.isdigit() and name != cell != "1":
+        raise ConfigError(
+            f"{table.source} has a curve for the cell {name}, but none for {cell}. Add it, or give `column`."
+        )
     return _curve(table.numbers(name, "m"), table.numbers(area) if area else None)
 
 

@@ -12,6 +12,7 @@ import bmi_hydro as bh
 from benchmarks import validate_dore
 from bmi_hydro.coupling import Chain
 from bmi_hydro.errors import ConfigError
+from bmi_hydro.io import Document
 from coupling_examples.sim_by_hand import discharge_by_hand
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -95,3 +96,19 @@ def test_faulty_chains_are_refused_before_the_run(component, change, message):
 def test_the_dore_is_as_wet_as_in_the_operational_chain(shared):
     ours = bh.run(validate_dore.chain(end="1997-07-31"))["land"]["soil_wetness_index"][365:]
     assert xr.corr(ours, bh.read(validate_dore.RECORD)["tsd_swi_isba"]) >= 0.9
+
+
+def test_the_transfer_takes_the_routers_network():
+    folder = Path(__file__).parents[2] / "configs"
+    components = {
+        "land": {"model": "mordor_v1", "cells": "data/basin/cells.csv", "latitude": 45},
+        "transfer": {"model": "modcou_iso", "cells": "data/basin/cells.csv", "step": "3h"},
+        "river": {"model": "muskingum", "network": "data/basin/reaches.csv", "step": "30min"},
+    }
+    config = Document({"data": {"weather": "data/basin/weather.csv"}, "components": components}, base=folder)
+    plain = bh.run(config)["river"].discharge
+    components["transfer"]["network"] = "data/basin/reaches.csv"
+    np.testing.assert_array_equal(bh.run(config)["river"].discharge, plain)
+    components["transfer"]["network"] = {"id": ["elsewhere"], "downstream_id": [0]}
+    with pytest.raises(bh.DataError, match="has no reaches"):
+        bh.run(config)

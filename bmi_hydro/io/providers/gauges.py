@@ -35,7 +35,10 @@ def _open_grdc(path: Path, options: ReadOptions) -> xr.Dataset:
         raise DataError(f"{path} holds values in {unit[1]}, not discharge. Read it with `format: table`.")
     flow = ("discharge", "m3 s-1")
     data = dataset_of_table(table, options, {"value": flow, "original": flow, "calculated": flow})
-    found = {name: re.search(rf"{label}[^:\n]*:[ \t]*(-?\d+\.?\d*)", header) for name, label in GRDC_SITE.items()}
+    found = {
+        name: re.search(rf"{label}[^:\n]*:[ \t]*(-?\d+\.?\d*)", header, re.IGNORECASE)
+        for name, label in GRDC_SITE.items()
+    }
     return data.assign_coords(
         {name: float(match[1]) for name, match in found.items() if match and float(match[1]) > -999}
     )
@@ -55,11 +58,19 @@ def _usgs_site(table: Table) -> pd.DataFrame:
     return frame.assign(flag=table.text(f"{flows[0]}_cd")) if table.has(f"{flows[0]}_cd") else frame
 
 
+def _padded(text: str) -> str:
+    """A day with no value ends after its date. `ZFl` stands for zero flow."""
+    lines = re.sub(r"(?i)\tZFl\b", "\t0", text).split("\n")
+    tabs = next(line for line in lines if line).count("\t")
+    return "\n".join(line + "\t" * (tabs - line.count("\t")) if line.startswith("USGS\t") else line for line in lines)
+
+
 def _open_usgs(path: Path, options: ReadOptions) -> xr.Dataset:
     """Each site of a file has a header of its own."""
     text = read_text(path)
     starts = [match.start() for match in re.finditer(r'(?im)^"?agency_cd', text)]
     parts = ["\n" * text.count("\n", 0, a) + text[a:b] for a, b in zip(starts, [*starts[1:], len(text)], strict=True)]
+    parts = [_padded(part) for part in parts]
     frame = pd.concat([_usgs_site(parse_text_table(part, str(path))) for part in parts])
     table = Table(frame.fillna("").reset_index(drop=True), str(path), frame.index.to_numpy())
     options = options.model_copy(update={"missing": [*options.missing, *USGS_NO_VALUE], "id": "id"})

@@ -1,0 +1,55 @@
+"""An observed series in any of the forms that Python users hold one in."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.errors import DataError, HydroWarning
+from bmi_hydro.vocabulary import quantity_named
+
+from .headers import split_header
+from .naming import is_known
+from .numbers import as_floats, without_codes
+from .options import ReadOptions
+from .reading import open_series
+
+
+def _unit_of(series: Any, name: str, otherwise: str) -> str:
+    bare, stated = split_header(name)
+    quantity = quantity_named(bare)
+    if unit := getattr(series, "attrs", {}).get("units") or stated or (quantity and quantity.unit):
+        return str(unit)
+    if otherwise and is_known(name):
+        message = (
+            f"The series '{name}' states no unit, and is taken in {otherwise}. If it is not, name it like 'Q (m3/s)'."
+        )
+        warnings.warn(message, HydroWarning, stacklevel=3)
+    return otherwise
+
+
+def as_series(series: Any, time: np.ndarray | None, unit: str, name: str | None = None) -> xr.DataArray:
+    """Along a regular time axis, with NaN for gaps and a `units` attribute.
+
+    The unit is the attribute's, else the one in the name, else the vocabulary's, else `unit`.
+    Values without dates are taken to lie along `time`.
+    """
+    own_name = getattr(series, "name", None)
+    if isinstance(series, pd.Series) and series.index.dtype.kind not in "iuf":
+        source: Any = series.to_frame("series")
+        source.attrs = {}
+    elif isinstance(series, xr.DataArray) and any(series[dim].dtype.kind in "MO" for dim in series.dims):
+        source = series.reset_coords([series.name] if series.name in series.coords else [], drop=True).to_dataset(
+            name="series"
+        )
+    elif time is not None and as_floats(series).shape == time.shape:
+        source = xr.Dataset({"series": ("time", as_floats(series))}, {"time": time})
+    else:
+        raise DataError(
+            f"A series of shape {np.shape(series)} has no dates, and is not as long as the run. Give it dates."
+        )
+    array = open_series(source, ReadOptions.checked({}))["series"]
+    array = array.copy(data=without_codes(as_floats(array.values))).rename(own_name)
+    return array.assign_attrs(units=_unit_of(series, str(name if own_name is None else own_name), unit))
