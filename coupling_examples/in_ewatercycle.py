@@ -1,4 +1,4 @@
-"""MORDOR in eWaterCycle. Needs `pip install 'bmi-hydro[ewatercycle]'`.
+"""MORDOR in eWaterCycle. Needs the extra `ewatercycle`.
 
 ESMValTool would make the forcing; here it is the Fulda's weather, written in the same form.
 """

@@ -1,4 +1,4 @@
-"""MORDOR, set up from its pymt metadata. Needs `pip install 'bmi-hydro[pymt]'`.
+"""MORDOR, set up from its pymt metadata. Needs the extra `pymt`.
 
 With CSDMS's pymt, which is not on PyPI, the same run starts with:
 

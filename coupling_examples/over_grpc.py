@@ -1,4 +1,4 @@
-"""A runoff model in another process, as part of a chain. Needs `pip install 'bmi-hydro[grpc]'`."""
+"""A runoff model in another process, as part of a chain. Needs the extra `grpc`."""
 
 import subprocess
 import sys

@@ -14,6 +14,7 @@ from bmi_hydro.clock import (
     parse_span,
 )
 from bmi_hydro.errors import ConfigError, HydroWarning, located
+from bmi_hydro.io.naming import require_settled
 from bmi_hydro.model import Files, Grid, Input, Model
 from bmi_hydro.vocabulary import quantity_named
 
@@ -59,6 +60,7 @@ class Assembly:
         for name in config.components:
             with located("components", name):
                 self.wires[name] = self.wiring.wires(name, allow_open)
+        self._require_settled_data()
         order = schedule(self.wires)
         self.steps: dict[str, int] = {}
         for name in (name for group in order for name in group):
@@ -88,6 +90,14 @@ class Assembly:
         if len(wanted) == 1 and not any(map(quantity_named, source.variables)) and quantity_named(*wanted):
             return Source(name, spec.model_copy(update={"variable": wanted.pop()}), self.files)
         return source
+
+    def _require_settled_data(self) -> None:
+        """A doubt about a column in use is blamed on its data entry, where the cure goes."""
+        for link in (link for name in self.wires for _, link in self._links_of(name)):
+            owner, _, variable = (link.source or "").partition(".")
+            if owner in self.sources:
+                with located("data", owner):
+                    require_settled(self.sources[owner].data[variable])
 
     def _links_of(self, name: str) -> list[tuple[Input, LinkSpec]]:
         inputs = self.classes[name].declaration.inputs

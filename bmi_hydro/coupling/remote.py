@@ -11,7 +11,7 @@ CONNECT_SECONDS = 10.0
 UNLIMITED = [("grpc.max_send_message_length", -1), ("grpc.max_receive_message_length", -1)]
 """gRPC's options for arrays over its default of 4 MiB."""
 
-NOT_INSTALLED = "This needs grpc4bmi. Install it with: pip install 'bmi-hydro[grpc]'"
+NOT_INSTALLED = "This needs grpc4bmi. Install it with: pip install grpc4bmi"
 
 
 def cause_of(error: Exception) -> str:

@@ -25,7 +25,7 @@ CODE_GENERATORS = ("bundle", "compiler", "elementary", "memory", "packs", "primi
 @cache
 def _toolchain() -> str:
     sources = b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in CODE_GENERATORS)
-    return f"{sha256(sources).hexdigest()} {numba.__version__} {np.__version__} {sys.version}"
+    return f"{sha256(sources).hexdigest()} {numba.__version__} {sys.version}"
 
 
 def _names(code: CodeType) -> list[str]:

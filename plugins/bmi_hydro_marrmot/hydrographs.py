@@ -109,3 +109,16 @@ def uh_lag(d: Value) -> Hydrograph:
 def uh_gamma(n: Value, k: Value) -> Hydrograph:
     """A Nash cascade of `n` reservoirs of `k` days each, cut at a thousandth of its peak."""
     return Hydrograph(_gamma, (n, k))
+
+
+__all__ = [
+    "route",
+    "uh_bell",
+    "uh_exponential",
+    "uh_gamma",
+    "uh_lag",
+    "uh_rising_power",
+    "uh_rising_triangle",
+    "uh_triangle",
+    "uh_uniform",
+]

@@ -21,9 +21,13 @@ from bmi_hydro.studies.store import Store
 
 HERE = Path(__file__).parent
 PINNED = HERE / "public_names.txt"
-PARTS = "bmi calibration clock coupling errors evaluation io model network numerics report terminal testing vocabulary"
-PLUGINS = "isba marrmot meteo modcou mordor routing simpleflood"
-MODULES = ["bmi_hydro", *(f"bmi_hydro.{name}" for name in PARTS.split()), *(f"bmi_hydro_{name}" for name in PLUGINS.split())]
+PARTS = "bmi calibration clock coupling errors evaluation hosts.ngen hosts.pymt io model network numerics report terminal testing vocabulary"
+PLUGINS = "marrmot.fluxes marrmot.hydrographs marrmot.structure modcou.basin modcou.nesting routing.rapid simpleflood"
+MODULES = [
+    "bmi_hydro",
+    *(f"bmi_hydro.{name}" for name in PARTS.split()),
+    *(f"bmi_hydro_{name}" for name in PLUGINS.split()),
+]
 
 
 def public_names():
@@ -37,9 +41,15 @@ def public_names():
     for name, component in bh.components().items():
         declared = component.model_class().declaration
         items = (*declared.inputs, *declared.outputs, *declared.states, *declared.parameters, *declared.settings)
-        names[f"component {name}"] = {item.name for item in items} | {getattr(item, "standard_name", item.name) for item in items}
+        names[f"component {name}"] = {item.name for item in items} | {
+            getattr(item, "standard_name", item.name) for item in items
+        }
     schema = config_schema()
-    sections = {"chain": schema, "calibration": schema["properties"]["calibration"], "study": StudySpec.model_json_schema()}
+    sections = {
+        "chain": schema,
+        "calibration": schema["properties"]["calibration"],
+        "study": StudySpec.model_json_schema(),
+    }
     names |= {f"config {name}": set(part["properties"]) for name, part in (sections | schema["$defs"]).items()}
     for name in registry().catalogue("command").entries:
         options = [flag for parameter in PluginCommands().get_command(None, name).params for flag in parameter.opts]
@@ -80,5 +90,8 @@ def test_a_studys_task_of_version_1_opens(stored):
 
 if __name__ == "__main__":
     before, now = pinned_names() if PINNED.exists() else {}, public_names()
-    lines = (f"{owner}: {' '.join(sorted(now.get(owner, set()) | before.get(owner, set())))}".strip() for owner in sorted(now | before))
+    lines = (
+        f"{owner}: {' '.join(sorted(now.get(owner, set()) | before.get(owner, set())))}".strip()
+        for owner in sorted(now | before)
+    )
     PINNED.write_text("\n".join(lines) + "\n", "utf-8")

@@ -85,7 +85,7 @@ DAILY = FORCING.resample(time="1D").mean()
     [
         ({"forcing": DAILY}, "not 1d.*day and night.*disaggregation"),
         ({"forcing": DAILY, "step": "1h"}, "has 1d.*disaggregation"),
-        ({"forcing": FORCING.assign(temperature=FORCING.temperature + 273.15)}, "kelvin.*declare its unit"),
+        ({"forcing": FORCING.assign(temperature=FORCING.temperature + 273.15)}, "kelvin.*Declare its true unit"),
         ({"forcing": FORCING.assign(specific_humidity=0 * FORCING.pressure + 70)}, "percent.*convert"),
         ({"forcing": FORCING.rename(rainfall="precipitation")}, "both rainfall and snowfall.*snowfall: null"),
         ({"parameters": {"sand": 0.4, "clay": 0.2}}, "percent, not as fractions"),

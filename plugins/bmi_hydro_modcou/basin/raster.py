@@ -30,7 +30,7 @@ def optional(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise ConfigError(f"This takes {name.partition('.')[0]}: pip install 'bmi-hydro[dem]'") from None
+        raise ConfigError(f"This takes {name.partition('.')[0]}: pip install pyflwdir rasterio") from None
 
 
 @dataclass(frozen=True)
