@@ -67,19 +67,24 @@ def write_case(folder: Path) -> Path:
     return folder / "chain.yaml"
 
 
-def run_seconds(config: str) -> float:
-    run, start = bh.run, time.perf_counter()
-    run(config)
-    return time.perf_counter() - start
+def run_seconds(config: str) -> list[float]:
+    """Of a first and a second call."""
+    run = bh.run  # imports
+    times = [time.perf_counter()]
+    for _ in range(2):
+        run(config)
+        times.append(time.perf_counter())
+    return np.diff(times).tolist()
 
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         config = str(write_case(Path(folder)))
-        seconds, peak = min(in_fresh_process(run_seconds, config) for _ in range(2))
+        (first, second), peak = min(in_fresh_process(run_seconds, config) for _ in range(2))
     what = f"SIMPLEFLOOD chain, {UNITS} units and reaches, 13 hourly years"
     detail = f"`bh.run` in a new process, after imports: NetCDF forcing for every unit, {GAUGES} gauges written"
-    yield Row(what, seconds, "s", at_most=4, detail=detail)
+    yield Row(what, first, "s", at_most=4, detail=detail)
+    yield Row("The same, called again", second, "s", at_most=4, detail="without loading kernels and xarray's backends")
     yield Row(f"{what}, peak memory", peak, "MB", at_most=500)
 
     forcing = {str(name): 24 * values.to_numpy().astype(float) for name, values in weather(YEAR).items()}

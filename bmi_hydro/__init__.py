@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .address_space import spare_address_space
 from .errors import ConfigError, DataError, HydroError, HydroWarning
 from .hookspecs import Entry, hookimpl
 from .version import __version__
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from .running import run
     from .simulation import simulate
     from .studies import compare
+
+spare_address_space()
 
 # Imported at first use, so that listing plugins and `--help` load neither numba nor xarray.
 _HOMES = {

@@ -81,14 +81,15 @@ def genetic(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.rand
     losses = evaluate(parents)
     while np.ptp(losses) > SETTLED**2:
         rivals = rng.integers(len(parents), size=(2, 2, population))
-        mother, father = parents[np.where(losses[rivals[0]] <= losses[rivals[1]], *rivals)]
-        # A blend along the line between the parents follows valleys that run across the axes.
-        blend = rng.uniform(-0.5, 1.5, (population, 1)) + rng.uniform(-0.5, 0.5, (population, size))
-        jumps = rng.standard_normal((population, size)) * 10 ** rng.uniform(-3, -0.5, (population, size))
+        winners = np.where(losses[rivals[0]] <= losses[rivals[1]], *rivals)
+        mother, father = parents[np.take_along_axis(winners, losses[winners].argsort(axis=0), axis=0)]
+        # A blend around the fitter parent, along the line to the other, follows valleys that cross the axes.
+        blend = rng.uniform(-1.5, 1.0, (population, 1)) + rng.uniform(-0.9, 0.9, (population, size))
+        jumps = rng.standard_normal((population, size)) * 10 ** rng.uniform(-2, -0.5, (population, size))
         children = mother + blend * (father - mother) + jumps * (rng.random((population, size)) < 1 / size)
         children = 1 - np.abs(children % 2 - 1)
         parents, losses = np.vstack([parents, children]), np.concatenate([losses, evaluate(children)])
-        fittest = np.argsort(losses, kind="stable")[: 2 * population]
+        fittest = np.argsort(losses, kind="stable")[:population]
         parents, losses = parents[fittest], losses[fittest]
 
 

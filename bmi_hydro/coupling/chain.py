@@ -8,6 +8,7 @@ import numpy as np
 
 from bmi_hydro.errors import ConfigError, HydroError, listing, located
 from bmi_hydro.model import Files, repeat_lanes
+from bmi_hydro.numerics import aligned
 
 from .accounts import Accounts
 from .assembly import Assembly
@@ -133,7 +134,7 @@ class Chain:
         produced = dict(into or {})
         for port, shape in self._needed(ports).items():
             if port not in produced:
-                produced[port] = np.empty((seconds // self.nodes[port[0]].model.clock.step, *shape))
+                produced[port] = aligned((seconds // self.nodes[port[0]].model.clock.step, *shape))
         for group in self.groups:
             self._advance_group(group, seconds, produced)
         if self.accounts:

@@ -10,6 +10,7 @@ from bmi_hydro.clock import Clock, format_duration, parse_duration
 from bmi_hydro.errors import ConfigError, listing, located, suggest
 from bmi_hydro.io import positions
 from bmi_hydro.model import Grid, Model, Variable
+from bmi_hydro.numerics import aligned
 
 from .chain import Chain, Port
 from .resampling import coarsen
@@ -114,7 +115,7 @@ def collect(
             f"The outputs would hold {total:,} values in memory; the limit is {MAX_VALUES_IN_MEMORY:,}. Ask for fewer "
             "variables or members, or stream them to a file with `output: {path: FILE.nc}` in a config."
         )
-    records = [np.empty(shape) for shape in shapes]
+    records = [aligned(shape) for shape in shapes]
     ports = {probe.port for probe in probes}
     # A kernel writes straight into the records of a probe that takes all of its output.
     direct = {probe.port: probe for probe in probes if probe.places is None and probe.every == probe.model.clock.step}

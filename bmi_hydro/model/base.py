@@ -9,7 +9,7 @@ import numpy as np
 
 from bmi_hydro.clock import DATE_FIELDS, DAY, Clock
 from bmi_hydro.errors import ConfigError, HydroWarning, listing, located
-from bmi_hydro.numerics import Bundle, Kernel
+from bmi_hydro.numerics import Bundle, Kernel, aligned
 
 from .block import Block
 from .budget import volume_per_unit
@@ -197,9 +197,10 @@ class Model:
         for state in self.declaration.states:
             old, shape = arrays.get(state.name), shapes[state.name]
             if old is None:
-                arrays[state.name] = np.full(shape, state.default, dtype=float)
+                arrays[state.name] = aligned(shape, state.default)
             elif any(missing := [max(0, new - size) for new, size in zip(shape, old.shape, strict=True)]):
-                arrays[state.name] = np.pad(old, [(0, count) for count in missing], constant_values=state.default)
+                grown = np.pad(old, [(0, count) for count in missing], constant_values=state.default)
+                arrays[state.name] = aligned(grown.shape, grown)
         self.state = Bundle(arrays)
 
     def _start_state(self) -> None:

@@ -1,5 +1,6 @@
 """What kernels are written with. The guide is docs/kernels.md."""
 
+from .alignment import aligned
 from .bundle import Bundle
 from .compiler import compiled, inlined, subroutine
 from .elementary import clip, exp, expm1, log, log1p, over_two_thirds_power, power
@@ -8,7 +9,7 @@ from .primitives import Real, Truth, all_lanes, any_lane, floor, fma, maximum, m
 from .solar import extraterrestrial_radiation, solar_declination, sunset_angle
 from .thread_pool import in_parallel, in_parts, thread_count, threads
 from .tiles import Lanes, Tile, gather, spread
-from .unit_hydrograph import convolve, hayami_ordinates, lags_in_use
+from .unit_hydrograph import convolve, convolve_lanes, hayami_ordinates, lags_in_use
 from .work_arrays import Scratch, scratch
 
 __all__ = [
@@ -19,11 +20,13 @@ __all__ = [
     "Scratch",
     "Tile",
     "Truth",
+    "aligned",
     "all_lanes",
     "any_lane",
     "clip",
     "compiled",
     "convolve",
+    "convolve_lanes",
     "exp",
     "expm1",
     "extraterrestrial_radiation",

@@ -11,7 +11,7 @@ from typing import TypeVar
 from bmi_hydro.errors import ConfigError
 
 Result = TypeVar("Result")
-WORTH_A_THREAD = 100_000
+WORTH_A_THREAD = 300_000
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from .compiler import inlined
+from .compiler import inlined, subroutine
 from .primitives import Real, fma
 from .tiles import Tile
 
@@ -60,3 +60,28 @@ def convolve(inflow: Real, ordinates: np.ndarray, queue: np.ndarray, lags: int, 
         queue[lag - 1, tile] = queue[lag, tile]
     queue[lags - 1, tile] = 0.0
     return outflow
+
+
+@subroutine
+def convolve_lanes(flows: np.ndarray, steps: int, ordinates: np.ndarray, queue: np.ndarray, first_lane: int) -> None:
+    """As `convolve`, to the same bits, for the first `steps` rows of `flows` (step, lane), in place.
+
+    Each lane costs only its own hydrograph's length, which pays where lengths differ widely.
+    """
+    inflow, outflow = np.empty(steps), np.empty(steps + queue.shape[0])
+    for column in range(flows.shape[1]):
+        lane, used = first_lane + column, ordinates.shape[0]
+        while used > 1 and ordinates[used - 1, lane] == 0.0:
+            used -= 1
+        for t in range(steps):
+            inflow[t], outflow[queue.shape[0] + t] = flows[t, column], 0.0
+        for lag in range(queue.shape[0]):
+            outflow[lag] = queue[lag, lane]
+        for lag in range(used - 1, -1, -1):  # the oldest water first, as it joins a queue
+            ordinate, later = ordinates[lag, lane], outflow[lag:]
+            for t in range(steps):
+                later[t] = fma(ordinate, inflow[t], later[t])
+        for t in range(steps):
+            flows[t, column] = outflow[t]
+        for lag in range(queue.shape[0]):
+            queue[lag, lane] = outflow[steps + lag]

@@ -1,9 +1,58 @@
 """One MORDOR step after another, for a tile of catchments or members."""
 
+from typing import Any, NamedTuple
+
+import numpy as np
+
 from bmi_hydro.model import Block
-from bmi_hydro.numerics import Lanes, any_lane, convolve, exp, kernel, lags_in_use, maximum, minimum
+from bmi_hydro.numerics import (
+    Lanes,
+    Scratch,
+    Tile,
+    any_lane,
+    convolve_lanes,
+    exp,
+    inlined,
+    kernel,
+    maximum,
+    minimum,
+    scratch,
+)
 
 from .processes import base_flow, capillarity, hillslope, ice_melt, oudin, root_zone, snow_pack
+from .zones import MOST_ZONES
+
+ROUTED_TOGETHER = 512
+"""Steps of runoff that wait for the unit hydrograph."""
+
+
+class Zones(NamedTuple):
+    """A tile's zones, on the stack: there they are aligned, and no other thread comes near them."""
+
+    S: Scratch
+    wct: Scratch
+    tst: Scratch
+    u: Scratch
+    l: Scratch
+    zs: Scratch
+    share: Scratch
+    wetter: Scratch
+    warmer: Scratch
+
+
+@inlined
+def load_zones(z: Zones, state: Any, tables: Any, tile: Tile) -> None:
+    for i in range(state.S.shape[0]):
+        z.S[i], z.wct[i], z.tst[i] = state.S[i, tile], state.wct[i, tile], state.tst[i, tile]
+        z.u[i], z.l[i], z.zs[i] = state.u[i, tile], state.l[i, tile], state.zs[i, tile]
+        z.share[i], z.wetter[i], z.warmer[i] = tables.share[i, tile], tables.wetter[i, tile], tables.warmer[i, tile]
+
+
+@inlined
+def save_zones(z: Zones, state: Any, tile: Tile) -> None:
+    for i in range(state.S.shape[0]):
+        state.S[i, tile], state.wct[i, tile], state.tst[i, tile] = z.S[i], z.wct[i], z.tst[i]
+        state.u[i, tile], state.l[i, tile], state.zs[i, tile] = z.u[i], z.l[i], z.zs[i]
 
 
 @kernel(width=32)
@@ -16,8 +65,14 @@ def advance(lanes: Lanes, block: Block) -> None:
     wants_zones = snow_stores + soil_stores + by_zone > 0
     for tile in lanes:
         p, d = block.parameters[tile], tables[tile]
-        lags = lags_in_use(tables.ordinates, state.in_transit, tile)
+        produced = np.empty((min(block.steps, ROUTED_TOGETHER), tile.count))
         n = state.n[tile]
+        z = Zones(
+            scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES),
+            scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES),
+            scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES), scratch(tile, MOST_ZONES),
+        )  # fmt: skip
+        load_zones(z, state, tables, tile)
         for t in range(block.steps):
             day = block.dates.day_of_year[t] - 1
             radiation = tables.radiation[day, tile]
@@ -26,15 +81,15 @@ def advance(lanes: Lanes, block: Block) -> None:
             rsurf = drained = evaporated = glacier = swe = cover = fallen = wanted = 0.0
 
             for zone in range(tables.share.shape[0]):
-                share = tables.share[zone, tile]
+                share = z.share[zone]
                 if forcing.zone_precipitation.size:
                     precipitation = dt * forcing.zone_precipitation[t, zone, tile]
                 else:
-                    precipitation = dt * forcing.precipitation[t, tile] * tables.wetter[zone, tile]
+                    precipitation = dt * forcing.precipitation[t, tile] * z.wetter[zone]
                 if forcing.zone_temperature.size:
                     temperature = forcing.zone_temperature[t, zone, tile]
                 else:
-                    temperature = forcing.temperature[t, tile] + tables.warmer[zone, tile]
+                    temperature = forcing.temperature[t, tile] + z.warmer[zone]
                 if forcing.zone_pet.size:
                     pet = forcing.zone_pet[t, zone, tile]
                 elif forcing.pet.size:
@@ -45,8 +100,8 @@ def advance(lanes: Lanes, block: Block) -> None:
                 met = dt * crop * pet
                 ev0 = minimum(met, precipitation)
                 snow, tst, rain, melt, unmet = snow_pack(
-                    state.S[zone, tile],
-                    state.tst[zone, tile],
+                    z.S[zone],
+                    z.tst[zone],
                     precipitation - ev0,
                     temperature,
                     melt_factor,
@@ -54,19 +109,19 @@ def advance(lanes: Lanes, block: Block) -> None:
                     p,
                     d,
                 )
-                liquid = state.wct[zone, tile] + rain + melt
+                liquid = z.wct[zone] + rain + melt
                 wct = minimum(liquid, p.liquid_holding * snow)
                 le = liquid - wct
                 if tables.has_ice:
                     ice = tables.ice[zone, tile] * ice_melt(unmet, melt, temperature, dt, p)
                     le += ice
                     glacier += share * ice
-                u, out_u, evu = root_zone(state.u[zone, tile], le, met - ev0, p, d)
-                l, overflow, out_l = hillslope(state.l[zone, tile], out_u, p, d)
-                zs, out_z, evz = capillarity(state.zs[zone, tile], out_l, met - ev0 - evu, p, d)
+                u, out_u, evu = root_zone(z.u[zone], le, met - ev0, p, d)
+                l, overflow, out_l = hillslope(z.l[zone], out_u, p, d)
+                zs, out_z, evz = capillarity(z.zs[zone], out_l, met - ev0 - evu, p, d)
 
-                state.S[zone, tile], state.wct[zone, tile], state.tst[zone, tile] = snow, wct, tst
-                state.u[zone, tile], state.l[zone, tile], state.zs[zone, tile] = u, l, zs
+                z.S[zone], z.wct[zone], z.tst[zone] = snow, wct, tst
+                z.u[zone], z.l[zone], z.zs[zone] = u, l, zs
                 rsurf += share * overflow
                 drained += share * out_z
                 evaporated += share * (ev0 + evu + evz)
@@ -88,9 +143,14 @@ def advance(lanes: Lanes, block: Block) -> None:
             n -= rbase
             at_hand = d.land * (rsurf + rvers + rbase) + p.flake * fallen
             lake_evaporation = minimum(p.flake * wanted, maximum(at_hand, 0.0))
-            routed = convolve(at_hand - lake_evaporation, tables.ordinates, state.in_transit, lags, tile)
+            waiting = t % ROUTED_TOGETHER + 1
+            for own in lanes.part(0, tile.count):
+                produced[waiting - 1, own] = at_hand - lake_evaporation
+                if waiting == ROUTED_TOGETHER or t == block.steps - 1:
+                    convolve_lanes(produced, waiting, tables.ordinates, state.in_transit, tile.start)
+                    for row in range(waiting):
+                        out.runoff[t + 1 - waiting + row, tile] = produced[row, own] * per_dt
 
-            out.runoff[t, tile] = routed * per_dt
             out.evaporation[t, tile] = (d.land * evaporated + lake_evaporation) * per_dt
             out.swe[t, tile], out.snow_cover[t, tile], out.n[t, tile] = d.land * swe, d.land * cover, n
             out.rsurf[t, tile] = d.land * rsurf * per_dt
@@ -102,3 +162,4 @@ def advance(lanes: Lanes, block: Block) -> None:
             else:
                 out.orographic_gain[t, tile] = 0.0
         state.n[tile] = n
+        save_zones(z, state, tile)

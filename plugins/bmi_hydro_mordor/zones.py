@@ -12,7 +12,7 @@ from bmi_hydro.io import as_floats, conversion
 from bmi_hydro.model import Domain, Files, Table
 
 SMALLEST, LARGEST, TALLEST = 0.05, 0.5, 350.0
-MOST_ZONES = 200
+MOST_ZONES = 100
 LAND = Domain(-500, 9000)
 AREA_COLUMNS = (
     "percent_area_below",
@@ -128,6 +128,8 @@ def _curve_of_dem(value: Any, files: Files) -> Curve:
 def _listed_zones(table: Table, cell: str) -> Zones:
     own = table.text("cell") == cell if table.has("cell") else np.ones(len(table), dtype=bool)
     share = table.numbers(("area_fraction", "fraction", "share"), "1")[own]
+    if len(share) > MOST_ZONES:
+        raise ConfigError(f"The cell {cell} has {len(share)} zones. Merge them into {MOST_ZONES} or fewer.")
     if abs(share.sum() - 1) > 1e-3 or (share < 0).any():
         raise ConfigError(
             f"The zones' area fractions add up to {share.sum():g} for cell {cell}. Make them add up to 1."

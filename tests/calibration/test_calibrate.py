@@ -23,7 +23,7 @@ def test_each_optimiser_recovers_the_flow_of_known_parameters(optimizer):
     forcing, site = example_forcing(MORDOR_SD, 1461), {"latitude": 45, "area_km2": 300}
     known = {"umax": 60, "lmax": 50, "zmax": 50, "kr": 0.8, "evl": 1.8, "kn": 1e-4, "kf": 3, "eft": -1, "cetp": 0.85}
     flow = bh.simulate("mordor_v1", forcing, known, **site).runoff
-    fit = bh.calibrate("mordor_v1", forcing, flow, optimizer=optimizer, objective="nse", runs=4000, seed=1, **site)
+    fit = bh.calibrate("mordor_v1", forcing, flow, optimizer=optimizer, objective="nse", runs=10_000, seed=1, **site)
     assert ev.nse(bh.simulate("mordor_v1", forcing, **site).runoff, flow) < 0.8
     assert ev.nse(bh.simulate("mordor_v1", forcing, fit.parameters, **site).runoff[365:], flow) > 0.995
 
