@@ -30,7 +30,7 @@ def machine() -> str:
     )
 
 
-def main(names: list[str]) -> None:
+def main(names: list[str], record: bool) -> None:
     every = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     lines = [machine(), "", HEADER]
     print(*lines, sep="\n")
@@ -38,11 +38,13 @@ def main(names: list[str]) -> None:
         for row in import_module(f"benchmarks.bench_{name}").rows():
             lines.append(line(row))
             print(lines[-1], flush=True)
-    if not names:
+    if not names or record:
         page = ROOT / "docs" / "performance.md"
-        before, _, after = re.split(r"<!-- results -->\n(.*)<!-- end -->\n", page.read_text(), flags=re.DOTALL)
-        page.write_text(before + "\n".join(["<!-- results -->", *lines, "", "<!-- end -->", after]))
+        before, old, after = re.split(r"<!-- results -->\n(.*)\n<!-- end -->\n", page.read_text(), flags=re.DOTALL)
+        fresh = {row.split(" | ")[0]: row for row in "\n".join(lines).splitlines()}
+        table = [fresh.get(row.split(" | ")[0], row) for row in old.splitlines()] if names else lines
+        page.write_text(before + "\n".join(["<!-- results -->", *table, "", "<!-- end -->", after]))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main([name for name in sys.argv[1:] if name != "--record"], "--record" in sys.argv)

@@ -112,18 +112,22 @@ def to_stamps(seconds: np.ndarray, calendar: str = STANDARD) -> np.ndarray:
     return stamps.astype("datetime64[ns]") if np.abs(seconds).max(initial=0) < 9e9 else stamps
 
 
+def _standard_parts(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Converting a date is slow, so only each month's first day is converted."""
+    ends = np.array([days.min(), days.max()] if days.size else [0, 0], "datetime64[D]")
+    first, last = ends.astype("datetime64[Y]").astype(np.int64)
+    months = np.arange(12 * first, 12 * (last + 1) + 1)
+    starts = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    index = np.repeat(np.arange(len(months) - 1), np.diff(starts))[days - starts[0]]
+    new_years = starts[(months - months[0]) // 12 * 12]
+    return (months // 12 + 1970)[index], (months % 12 + 1)[index], days - (new_years - 1)[index]
+
+
 def date_parts(seconds: np.ndarray, calendar: str = STANDARD) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Year, month and day of the year. A 360-day year is stretched over the sun's 365 days."""
     days = np.asarray(seconds) // DAY
     if calendar == STANDARD:
-        # Converting a date is slow, so only each month's first day is converted.
-        first, last = np.array([days.min(initial=2**40), days.max(initial=-(2**40))], "datetime64[D]")
-        months = np.arange(
-            first.astype("datetime64[Y]"), last.astype("datetime64[Y]") + np.timedelta64(1, "Y"), dtype="datetime64[M]"
-        )
-        starts = months.astype("datetime64[D]").astype(np.int64)
-        years, month = np.divmod(np.searchsorted(starts, days, side="right") - 1, 12)
-        return years + months[:1].astype(np.int64).sum() // 12 + 1970, month + 1, days - starts[12 * years] + 1
+        return _standard_parts(days)
     month_ends = np.cumsum(_MONTH_LENGTHS[calendar])
     year, day = np.divmod(days, month_ends[-1])
     month = np.digitize(day, month_ends) + 1

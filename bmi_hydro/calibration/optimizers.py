@@ -81,7 +81,7 @@ def genetic(evaluate: Evaluate, start: np.ndarray, population: int, rng: np.rand
     losses = evaluate(parents)
     while np.ptp(losses) > SETTLED**2:
         rivals = rng.integers(len(parents), size=(2, 2, population))
-        winners = np.where(losses[rivals[0]] <= losses[rivals[1]], *rivals)
+        winners = np.where(losses[rivals[0]] <= losses[rivals[1]], rivals[0], rivals[1])
         mother, father = parents[np.take_along_axis(winners, losses[winners].argsort(axis=0), axis=0)]
         # A blend around the fitter parent, along the line to the other, follows valleys that cross the axes.
         blend = rng.uniform(-1.5, 1.0, (population, 1)) + rng.uniform(-0.9, 0.9, (population, size))

@@ -45,6 +45,8 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
             stamps = data[bounds].values[:, 0]
             data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
         data = data.drop_vars(str(bounds))
+    if name == "time" and axis.dims == ("time",) and not bounds and name in data.indexes:
+        return data
     return (
         data.drop_vars(name).rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {}).assign_coords(time=stamps)
     )

@@ -39,6 +39,8 @@ def _find_step(data: xr.Dataset, seconds: np.ndarray, calendar: str, options: Re
     source, steps = data.attrs["source"], np.diff(seconds)
     if options.step:
         step = parse_duration(options.step)
+    elif steps.size and steps.min() == steps.max():
+        return int(steps[0])
     elif steps.size:
         sizes, counts = np.unique(steps, return_counts=True)
         step = int(sizes[counts.argmax()])
@@ -90,5 +92,7 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
         )
         data = data.assign_coords(time=seconds).reindex(time=seconds[0] + step * np.arange(count))
     start = int(seconds[0]) - _shift(data, int(seconds[0]), step, options.stamp)
-    data = data.assign_coords(time=to_stamps(start + step * np.arange(count), calendar))
+    stamps = to_stamps(start + step * np.arange(count), calendar)
+    if stamps.dtype != data["time"].dtype or not np.array_equal(stamps, data["time"].values):
+        data = data.assign_coords(time=stamps)
     return data.assign_attrs(step_seconds=step), step

@@ -88,6 +88,11 @@ class Plan:
             with located("prepare"):
                 declared = {name: registry().catalogue("component").load(name).declaration for name in spec.prepare}
                 self.prepared = {name: tuple(s.name for s in one.settings) for name, one in declared.items()}
+                # All models are to get the same forcing, so what prepares it is not calibrated.
+                self._fixed = {
+                    name: {p.name: p.default for p in one.parameters if p.calibrate and p.range}
+                    for name, one in declared.items()
+                }
             self.candidates: dict[str, Candidate] = {}
             for index, entry in enumerate(spec.models):
                 with located("models", index):
@@ -150,7 +155,10 @@ class Plan:
         def shared(names: tuple[str, ...]) -> dict[str, Any]:
             return {key: value for key, value in offered.items() if key in names}
 
-        ahead = {name: {"model": name, **shared(settings)} for name, settings in self.prepared.items()}
+        ahead = {
+            name: {"model": name, "parameters": self._fixed[name], **shared(settings)}
+            for name, settings in self.prepared.items()
+        }
         model = {**shared((*candidate.settings, "step", "spin_up")), "from": list(ahead)[::-1], **candidate.content}
         forcing = {**shorthand("path")(spec.forcing or {}), **shorthand("path")(attributes.get("forcing") or {})}
         return {

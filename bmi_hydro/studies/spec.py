@@ -17,7 +17,9 @@ class StudySpec(SearchSpec):
     forcing: Any = Field(default=None, description="Each catchment's data, as under `data` in a config: data/{id}.csv")
     observed: str = Field(default="runoff", description="The variable of that data to score against")
     settings: dict[str, Any] = Field(default={}, description="Settings for every model that takes them")
-    prepare: Names = Field(default=[], description="Components that run ahead of every model, such as pet_oudin")
+    prepare: Names = Field(
+        default=[], description="Components that run ahead of every model, such as pet_oudin, with their defaults"
+    )
     models: Annotated[list[str | dict[str, Any]], BeforeValidator(listed)] = Field(
         min_length=1, description="Names, patterns like marrmot_*, {name, model, SETTINGS} or {name, config}"
     )

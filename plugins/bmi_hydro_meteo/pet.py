@@ -29,7 +29,9 @@ MM_PER_DAY = 1 / (WATTS * LATENT_HEAT)  # evaporated by 1 W m-2
 PSYCHROMETRIC = 0.665e-3  # K-1, times the pressure
 
 PET = (Output("pet", main=True),)
-FACTOR = Parameter("factor", "1", "Multiplies the result", default=1.0, range=(0.7, 1.3), domain=NON_NEGATIVE)
+FACTOR = Parameter(
+    "factor", "1", "Multiplies the result", default=1.0, range=(0.7, 1.3), domain=NON_NEGATIVE, calibrate=False
+)
 ALBEDO = Parameter("albedo", "1", "Albedo of the surface", default=0.23, domain=FRACTION)
 EXTREMES = ("temperature_min", "temperature_max")
 RADIATION_INPUTS = (
@@ -164,7 +166,13 @@ class PriestleyTaylor(RadiationMethod):
         states=(CLEARNESS,),
         parameters=(
             Parameter(
-                "alpha", "1", "Over equilibrium evaporation", default=1.26, range=(0.9, 1.8), domain=NON_NEGATIVE
+                "alpha",
+                "1",
+                "Over equilibrium evaporation",
+                default=1.26,
+                range=(0.9, 1.8),
+                domain=NON_NEGATIVE,
+                calibrate=False,
             ),
             ALBEDO,
         ),

@@ -120,6 +120,7 @@ def test_the_shipped_study(cli):
     Path("compare.yaml").write_text(Path("compare.yaml").read_text().replace("runs: 2000", "runs: 96"))
     code, printed, _ = cli("compare", "compare.yaml", "--workers", 1)
     assert code == 0 and "12 tasks: 0 done earlier, 0 failed" in printed
+    assert set(pd.read_csv("out/compare/scores.csv").query("model == 'marrmot_gr4j'").n_parameters) == {4}
 
 
 def wait_for_results(folder, count, process):
