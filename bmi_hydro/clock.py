@@ -73,8 +73,9 @@ def parse_span(value: Any, calendar: str = STANDARD) -> tuple[int, int]:
     given = [int(part) for part in match.groups() if part is not None]
     year, month, day, hour, minute, second = [*given, *(0, 1, 1, 0, 0, 0)[len(given) :]]
 
-    def seconds(*fields: int) -> int:
-        return int(cftime.date2num(cftime.datetime(*fields, calendar=calendar), EPOCH, calendar))
+    def seconds(year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
+        moment = cftime.datetime(year, month, day, hour, minute, second, calendar=calendar)
+        return int(cftime.date2num(moment, EPOCH, calendar))
 
     try:
         start = seconds(year, month, day, hour, minute, second)
