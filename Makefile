@@ -58,8 +58,9 @@ endef
 .venv-ewatercycle/installed: pyproject.toml | $(VENV)/installed-dev
 	$(call environment,3.12,--build-constraints .ci/build-constraints.txt --editable '.[ewatercycle]' landlab $(TESTERS))
 
+# pyarrow 26 needs numpy 2, but its metadata does not say so.
 .venv-oldest/installed: pyproject.toml | $(VENV)/installed-dev
-	$(call environment,3.11,--editable '.[test]' 'numpy==1.26.*')
+	$(call environment,3.11,--editable '.[test]' 'numpy==1.26.*' 'pyarrow<26')
 
 .venv-newest/installed: pyproject.toml | $(VENV)/installed-dev
 	$(call environment,3.13,--editable '.[test]')

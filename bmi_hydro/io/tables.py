@@ -83,7 +83,7 @@ def _read_parquet(path: Path) -> Table:
     try:
         return as_table(pd.read_parquet(path), str(path))
     except ImportError:
-        raise DataError(f"Reading {path} takes pyarrow: pip install pyarrow") from None
+        raise DataError(f"Reading {path} takes pyarrow: pip install pyarrow (with numpy 1, 'pyarrow<26')") from None
     except (OSError, ValueError) as error:
         raise DataError(f"{path} cannot be read as Parquet: {error}") from error
 
