@@ -1,5 +1,6 @@
 """River networks: their topology, their tables, and the hydraulics and parameters of their channels."""
 
+from .bare_columns import doubt_length, doubt_slope, doubt_travel_time
 from .channel import (
     RatingFit,
     fit_rating_curve,
@@ -36,6 +37,9 @@ __all__ = [
     "celerity",
     "celerity_ratio",
     "depth_of_area",
+    "doubt_length",
+    "doubt_slope",
+    "doubt_travel_time",
     "fit_rating_curve",
     "interpolate_along",
     "lagged_celerity",

@@ -11,6 +11,7 @@ from bmi_hydro.errors import DataError, listing
 from bmi_hydro.io import Table, as_ids, as_table, positions
 from bmi_hydro.model import Grid
 
+from .bare_columns import doubt_length, doubt_roughness, doubt_slope
 from .channel import strickler_from_width, width_from_discharge
 from .topology import Topology
 
@@ -118,6 +119,7 @@ class Network:
     def length(self) -> np.ndarray:
         """In m."""
         length = self.column("lengthkm") * 1e3 if not self.table.has("length") else self.column("length", "m")
+        doubt_length(self.table, length)
         self._note(length < self.min_length, f"were lengthened to {self.min_length:g} m")
         length = np.maximum(length, self.min_length) if self.min_length else length
         self.require(~(length <= 0), "the length is zero or less", "Correct it, or set `min_length`, in m.")
@@ -127,6 +129,7 @@ class Network:
     def slope(self) -> np.ndarray:
         """Of the bed, as a ratio."""
         slope = self.column(SLOPE, "1")
+        doubt_slope(self.table, SLOPE, slope)
         # A floor that was stored in single precision is not worth a note.
         self._note(slope < self.min_slope * (1 - 1e-6), f"had their slope raised to {self.min_slope:g} (`min_slope`)")
         return np.maximum(slope, self.min_slope)
@@ -158,5 +161,6 @@ class Network:
         """In m^(1/3) s-1; from Manning's n where the table has none, and else from the width."""
         given, manning = self.column("strickler"), self.column(MANNING)
         self.require(~((given <= 0) | (manning <= 0)), "the roughness is zero or less", "Correct it.")
+        doubt_roughness(self.table, given, manning)
         given = np.where(np.isnan(given), 1 / manning, given)
         return np.where(np.isnan(given), strickler_from_width(self.width), given)

@@ -7,7 +7,7 @@ import numpy as np
 from bmi_hydro.clock import DAY, HOUR
 from bmi_hydro.errors import ConfigError, DataError, located
 from bmi_hydro.model import Block, Grid, Model, Table
-from bmi_hydro.network import Network, Topology, read_topology
+from bmi_hydro.network import Network, Topology, doubt_length, doubt_slope, read_topology
 from bmi_hydro.numerics import Bundle, compiled
 
 from .declaration import ISO
@@ -15,6 +15,7 @@ from .paths import REACH, distance, own_reaches, require
 
 PARTS = {"surface_runoff", "drainage"}
 MOST_ZONES = 20_000
+STEEP_HILLSIDE = 1.0
 
 
 @compiled
@@ -80,13 +81,16 @@ class Isochrones(Model):
         if length is None:
             raise DataError(f"{table.source} gives no distances. Add the column length_m, or x and y.")
         require(table, cells.ids, length >= 0, "have a negative length", "Correct it.")
+        area = cells.need("area", "modcou_iso")
+        doubt_length(table, length, np.sqrt(area))
         if table.has("slope"):
             slope = table.numbers("slope", "1")
+            doubt_slope(table, "slope", slope, STEEP_HILLSIDE)
         elif cells.elevation is not None:
             slope = (cells.elevation - cells.elevation[below]) / np.where(length > 0, length, 1.0)
         else:
             slope = np.ones(cells.size)
-        drained = topology.accumulate(cells.need("area", "modcou_iso"))
+        drained = topology.accumulate(area)
         if table.has("upstream_area"):
             drained = table.numbers("upstream_area", "m2", stated=True)
         require(table, cells.ids, drained > 0, "drain no area", "Give them one, or remove them.")

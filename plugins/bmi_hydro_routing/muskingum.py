@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.errors import DataError, located
-from bmi_hydro.network import normal_depth, travel_time, wetted_area
+from bmi_hydro.network import doubt_travel_time, normal_depth, travel_time, wetted_area
 from bmi_hydro.numerics import Lanes, any_lane, clip, fma, kernel, maximum, where
 
 from .declaration import MUSKINGUM
@@ -74,6 +74,7 @@ class Muskingum(Router):
         channel, network = super().default_parameters(), self.network
         with located("network"):
             k = network.column("k", "s")
+            doubt_travel_time(network.table, k, network.length)
             k = travel_time(network, self.settings.k_formula) if np.isnan(k).any() else k
             weight = network.column("muskingum_x", "1")
         return {**channel, "width": np.nan_to_num(channel["width"]), "k": k, "x": np.nan_to_num(weight, nan=0.1)}
