@@ -1,7 +1,9 @@
 """Errors that the user can put right. The command line prints them without a traceback."""
 
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 Key = tuple[str | int, ...]
@@ -51,6 +53,16 @@ class HydroWarning(UserWarning):
     """The run goes on, but the user should know."""
 
 
+rewording: ContextVar[Callable[[str], str] | None] = ContextVar("rewording", default=None)
+"""Set while a function that takes keywords runs, to put advice in its terms."""
+
+
+def warn(message: str) -> None:
+    """Tell the user of a doubt, as a HydroWarning."""
+    reword = rewording.get()
+    warnings.warn(reword(message) if reword else message, HydroWarning, stacklevel=2)
+
+
 @contextmanager
 def located(*key: str | int) -> Iterator[None]:
     """Mark errors raised inside as belonging under `key` of the config."""
@@ -91,4 +103,5 @@ __all__ = [
     "listing",
     "located",
     "suggest",
+    "warn",
 ]

@@ -14,6 +14,7 @@ from .ids import as_ids
 from .netcdf import open_netcdf, raster_dims
 from .notes import note
 from .options import ReadOptions
+from .zones import ZONE, zone_of
 
 _POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitude": "elevation"}
 
@@ -30,6 +31,7 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
         if getattr(index, "tz", None):
             at_midnight = (index == index.normalize()).all()
             data = data.assign_coords({dim: index.tz_localize(None) if at_midnight else index.tz_convert(None)})
+            data = data.assign_attrs({ZONE: zone_of(index[0])})
     dated = [str(name) for name, variable in data.variables.items() if _is_dated(variable)]
     name = next((name for name in (*options.time, "time") if name in dated), dated[0] if dated else None)
     if name is None:

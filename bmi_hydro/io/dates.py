@@ -3,8 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, datetime, timedelta, timezone
-from zoneinfo import ZoneInfo
+from datetime import date, datetime
 
 import cftime
 import numpy as np
@@ -14,6 +13,7 @@ from bmi_hydro.clock import DAY, EPOCH, HOUR, STANDARD
 from bmi_hydro.errors import ConfigError, DataError
 
 from .headers import plain_name
+from .zones import offset_in, zone_named
 
 Place = Callable[[int], str]
 _MONTHS = {
@@ -69,12 +69,7 @@ def _time_of_day(text: str) -> tuple[float, float]:
     seconds = hour * HOUR + minute * 60 + round(second)
     if minute > 59 or second >= 60 or seconds > DAY:
         raise ValueError
-    return seconds, _offset(match[5]) if match[5] else np.nan
-
-
-def _offset(text: str) -> int:
-    match = re.search(r"([-+])(\d\d?):?(\d\d)?$", text)
-    return int(match[1] + "1") * (int(match[2]) * HOUR + int(match[3] or 0) * 60) if match else 0
+    return seconds, offset_in(match[5]) if match[5] else np.nan
 
 
 def _fields(text: str, order: str) -> tuple[int, int, int]:
@@ -150,16 +145,9 @@ def _days(words: list[str], date_format: str | None, calendar: str, place: Place
 
 
 def _zone_offsets(local: np.ndarray, name: str, place: Place) -> np.ndarray:
-    try:
-        fixed = re.fullmatch(r"(UTC|GMT)?([-+]\d\d?(:?\d\d)?)?", name)
-        zone = timezone(timedelta(seconds=_offset(name))) if fixed else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ConfigError(
-            f"'{name}' is no time zone. Write it like Europe/Paris or +01:00.", key=("timezone",)
-        ) from None
     stamps = pd.DatetimeIndex(local.astype("datetime64[s]"))
     # When clocks go back, the first of two equal stamps is the one in summer time.
-    zoned = stamps.tz_localize(zone, ambiguous=~stamps.duplicated(), nonexistent="NaT")
+    zoned = stamps.tz_localize(zone_named(name), ambiguous=~stamps.duplicated(), nonexistent="NaT")
     if zoned.hasnans:
         raise DataError(f"{place(int(zoned.isna().argmax()))}: this time does not exist in {name}. Check `timezone`.")
     return local - zoned.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)

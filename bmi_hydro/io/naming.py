@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from bmi_hydro.clock import DAY
-from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest
+from bmi_hydro.clock import DAY, format_duration
+from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest, warn
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
 from .headers import plain_name, split_header, without_unit
@@ -132,6 +132,12 @@ def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: b
         note(data, f"'{label}' states no unit and is read in ALMA's, {_ALMA_UNITS[label]}.", warn=False)
         return _ALMA_UNITS[label]
     if trusted:
+        if unit == "mm d-1" and step != DAY:
+            data[label].encoding["caution"] = (
+                f"{source}: '{label}' states no unit and is read in mm per day, though its step is "
+                f"{format_duration(step)}. If it is in mm per step, it counts {step / DAY:.3g} times as much as it "
+                f"should. State which: name it '{label} (mm)' or '{label} (mm/d)', or give it a `units` attribute."
+            )
         return unit
     if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
         unit = "percent"  # no fraction is that large
@@ -212,6 +218,8 @@ def require_settled(variable: xr.DataArray) -> None:
     """Raise what is doubtful about a variable's meaning or unit. One that nothing uses may stay in doubt."""
     if "doubt" in variable.encoding:
         raise variable.encoding["doubt"]
+    if caution := variable.encoding.pop("caution", None):
+        warn(caution)
 
 
 def _require_one(labels: list[str], name: str, source: str) -> None:

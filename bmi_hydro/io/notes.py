@@ -1,14 +1,12 @@
 """What a reader did to a file, kept with the data so that nothing happens in silence."""
 
-import warnings
-
 import xarray as xr
 
-from bmi_hydro.errors import HydroWarning
+from bmi_hydro.errors import warn as warn_user
 
 
 def note(data: xr.Dataset, text: str, *, warn: bool = True) -> None:
     """Add a line to the dataset's `notes`, which `bmi-hydro inspect` shows."""
     data.attrs["notes"] = f"{data.attrs.get('notes', '')}\n{text}".strip()
     if warn:
-        warnings.warn(f"{data.attrs.get('source', 'the data')}: {text}", HydroWarning, stacklevel=2)
+        warn_user(f"{data.attrs.get('source', 'the data')}: {text}")

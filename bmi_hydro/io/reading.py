@@ -17,6 +17,7 @@ from bmi_hydro.errors import DataError, HydroWarning, PluginError, listing, loca
 from bmi_hydro.registry import registry
 from bmi_hydro.vocabulary import QUANTITIES
 
+from .advice import advising_in_python
 from .cf import open_cf, tidy_places, with_time_axis
 from .files import decode, read_bytes, require_file
 from .gaps import fill_gaps
@@ -32,6 +33,7 @@ from .tables import as_table, read_table
 from .time_axis import regularise
 from .time_table import dataset_of_table
 from .units import conversion
+from .zones import with_stated_zone
 
 MAX_VALUES_READ = 100_000_000
 PathLike = str | os.PathLike[str]
@@ -174,7 +176,7 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
         if not paths:
             raise DataError("The list of files is empty. Check the pattern that made it.")
         parts = [part for path in paths for part in _open_file(series_file(Path(path)), options)]
-    data = _join(parts, options)
+    data = with_stated_zone(_join(parts, options), options.timezone)
     listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]
     data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
     if options.area_km2:
@@ -186,6 +188,7 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
     return fill_gaps(data, options)
 
 
+@advising_in_python()
 def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
     """Read a file, or several that belong together, into memory.
 
@@ -217,7 +220,7 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
         attrs = {"units": quantity.unit, "long_name": quantity.description}
         attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
         data[name] = variable.dims, convert(variable.values), attrs
-    return _with_derived(data)
+    return with_stated_zone(_with_derived(data), None)
 
 
 def _with_derived(data: xr.Dataset) -> xr.Dataset:

@@ -18,6 +18,7 @@ from .numbers import without_codes
 from .options import ReadOptions
 from .table import Table
 from .time_axis import MAX_VALUES
+from .zones import ZONE, zone_of
 
 _DATE = (
     "datetime",
@@ -93,6 +94,20 @@ def _stamps(table: Table, columns: list[str]) -> list[str]:
     ]
 
 
+def _zone_in_header(columns: list[str]) -> str | None:
+    stated = re.search(r"(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)", " ".join(columns))
+    return stated[1] if stated else None
+
+
+def _stated_zone(table: Table, columns: list[str]) -> str | None:
+    """The zone of the first stamp, or else of the header."""
+    first = table.frame[columns[0]]
+    if isinstance(first.dtype, pd.DatetimeTZDtype):
+        return zone_of(first.iloc[0])
+    offset = re.search(r"\d:\d\d(?:[.,]\d+)? ?([-+]\d\d:?(?:\d\d)?)$", _cell(table, columns[-1]))
+    return offset[1] if offset else _zone_in_header(columns)
+
+
 def _times(table: Table, columns: list[str], options: ReadOptions) -> np.ndarray:
     first = table.frame[columns[0]]
     if isinstance(first.dtype, pd.DatetimeTZDtype):
@@ -102,8 +117,7 @@ def _times(table: Table, columns: list[str], options: ReadOptions) -> np.ndarray
         return first.to_numpy()
     with located("calendar"):
         calendar = calendar_named(options.calendar)
-    stated = re.search(r"(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)", " ".join(columns))
-    zone = options.timezone or (stated[1] if stated else None)
+    zone = options.timezone or _zone_in_header(columns)
     return to_stamps(parse_times(_stamps(table, columns), options.date_format, calendar, zone, table.place), calendar)
 
 
@@ -160,6 +174,7 @@ def dataset_of_table(
     with located("id"):
         place = table.require(options.id) if options.id else None if options.variable else table.find(_PLACE)
     data = xr.Dataset(coords={"time": _times(table, time_columns, options)}, attrs={"source": table.source})
+    data.attrs |= {ZONE: stated} if (stated := _stated_zone(table, time_columns)) else {}
     for column in table.columns:
         if column not in (*time_columns, place, "time"):
             strict = (
