@@ -59,6 +59,7 @@ def command(
     facts += [("step", f"{format_duration(clock.step)}, {count} steps")]
     facts += [("calendar", clock.calendar)] * (clock.calendar != STANDARD)
     series = {str(name): variable for name, variable in data.data_vars.items() if "time" in variable.dims}
+    series = {name: variable for name, variable in series.items() if "same_as" not in variable.encoding}
     facts += [
         (str(dim), str(size))
         for dim, size in data.sizes.items()
@@ -72,7 +73,7 @@ def command(
     print_table("Variables", header, sorted(rows, key=lambda row: not row[2]), right=[4, 5, 6])
     if text := [name for name in series if name not in numeric]:
         print(f"  Kept as text: {', '.join(text)}")
-    if notes := data.attrs.get("notes"):
+    if notes := "\n".join(filter(None, map(data.attrs.get, ("notes", "remarks")))):
         print(f"\n{notes}")
     entry = {"path": files[0] if len(files) == 1 else files, **given}
     print(f"\nFor a config:\n\n{format_yaml({'data': {'weather': entry}})}")

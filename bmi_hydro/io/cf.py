@@ -1,10 +1,12 @@
 """Brings a NetCDF file to the layout of `read`, without loading its values."""
 
+import re
 from pathlib import Path
 
 import cftime
 import netCDF4
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bmi_hydro.clock import to_seconds
@@ -14,7 +16,8 @@ from .ids import as_ids
 from .netcdf import open_netcdf, raster_dims
 from .notes import note
 from .options import ReadOptions
-from .zones import ZONE, zone_of
+from .place_ids import with_place_ids
+from .zones import format_offset, known_zone, offset_in, settle_stamps
 
 _POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitude": "elevation"}
 
@@ -25,13 +28,32 @@ def _is_dated(variable: xr.Variable) -> bool:
     return variable.dtype.kind == "M" or (variable.size > 0 and isinstance(variable.values[0], cftime.datetime))
 
 
+def _offset_of(axis: xr.DataArray) -> str | None:
+    """The offset in units like 'days since 2013-01-01 00:00 +01:00'."""
+    stated = re.search(
+        r":\d\d?(?:\.\d*)? ?(Z|UTC|GMT|[-+]\d\d?(?::?\d\d)?)$", str(axis.encoding.get("units", "")).strip()
+    )
+    return format_offset(offset_in(stated[1])) if stated else None
+
+
+def _with_zone(data: xr.Dataset, zone: dict[str, str]) -> xr.Dataset:
+    data = data.copy()
+    for holder in (data, *data.data_vars.values()) if zone else ():
+        holder.attrs = {**holder.attrs, **zone}
+    return data
+
+
 def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     """The dataset with its dated axis named `time`, stamped at the lower bounds if it has bounds."""
+
+    def place(index: int) -> str:
+        return f"{data.attrs['source']}, time {index + 1}"
+
+    known, zone = known_zone(data), {}
     for dim, index in data.indexes.items():
         if getattr(index, "tz", None):
-            at_midnight = (index == index.normalize()).all()
-            data = data.assign_coords({dim: index.tz_localize(None) if at_midnight else index.tz_convert(None)})
-            data = data.assign_attrs({ZONE: zone_of(index[0])})
+            stamps, zone = settle_stamps(pd.DatetimeIndex(index), options, place)
+            data = data.assign_coords({dim: stamps})
     dated = [str(name) for name, variable in data.variables.items() if _is_dated(variable)]
     name = next((name for name in (*options.time, "time") if name in dated), dated[0] if dated else None)
     if name is None:
@@ -47,14 +69,17 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
             stamps = data[bounds].values[:, 0]
             data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
         data = data.drop_vars(str(bounds))
-    if name == "time" and axis.dims == ("time",) and not bounds and name in data.indexes:
+    if not zone and not known:
+        stamps, zone = settle_stamps(stamps, options, place, _offset_of(axis))
+    data = _with_zone(data, zone)
+    if name == "time" and axis.dims == ("time",) and not bounds and not zone and name in data.indexes:
         return data
     return (
         data.drop_vars(name).rename({axis.dims[0]: "time"} if axis.dims[0] != "time" else {}).assign_coords(time=stamps)
     )
 
 
-def tidy_places(data: xr.Dataset) -> xr.Dataset:
+def tidy_places(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     """Positions and areas as coordinates, ids as text or integers, and no axes of length one."""
     single = [dim for dim, size in data.sizes.items() if size == 1 and dim not in ("time", "member")]
     raster = raster_dims(data) or ()
@@ -74,7 +99,10 @@ def tidy_places(data: xr.Dataset) -> xr.Dataset:
         for dim, size in data.sizes.items()
         if size and dim in data.coords and isinstance(data[dim].values[0], (bytes, np.bytes_))
     ]
-    return data.assign_coords({dim: as_ids(data[dim].values.astype("S")) for dim in encoded})
+    data = data.assign_coords({dim: as_ids(data[dim].values.astype("S")) for dim in encoded})
+    along = {str(dim) for variable in data.data_vars.values() if "time" in variable.dims for dim in variable.dims}
+    axes = sorted(dim for dim in along - {"time", "member", *raster} if data.sizes[dim])
+    return with_place_ids(data, axes, options.id)
 
 
 def _only_group(path: Path) -> str | None:
@@ -92,4 +120,4 @@ def open_cf(path: Path, options: ReadOptions) -> xr.Dataset:
         note(
             data, "ECMWF stamps its accumulations at their end: add `stamp: end`. ERA5-Land's also add up over the day."
         )
-    return tidy_places(with_time_axis(data, options))
+    return tidy_places(with_time_axis(data, options), options)

@@ -13,9 +13,8 @@ from bmi_hydro.clock import DAY, EPOCH, HOUR, STANDARD
 from bmi_hydro.errors import ConfigError, DataError
 
 from .headers import plain_name
-from .zones import offset_in, zone_named
+from .zones import Place, offset_in
 
-Place = Callable[[int], str]
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -144,19 +143,10 @@ def _days(words: list[str], date_format: str | None, calendar: str, place: Place
     raise DataError(f"{place(index)}: '{word}' cannot be read as a date. {cure}")
 
 
-def _zone_offsets(local: np.ndarray, name: str, place: Place) -> np.ndarray:
-    stamps = pd.DatetimeIndex(local.astype("datetime64[s]"))
-    # When clocks go back, the first of two equal stamps is the one in summer time.
-    zoned = stamps.tz_localize(zone_named(name), ambiguous=~stamps.duplicated(), nonexistent="NaT")
-    if zoned.hasnans:
-        raise DataError(f"{place(int(zoned.isna().argmax()))}: this time does not exist in {name}. Check `timezone`.")
-    return local - zoned.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
-
-
 def parse_times(
-    stamps: list[str], date_format: str | None, calendar: str, zone: str | None, place: Place
-) -> np.ndarray:
-    """Seconds since 1970 in UTC. A daily record keeps its local dates."""
+    stamps: list[str], date_format: str | None, calendar: str, place: Place
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Seconds since 1970 as they are written, and how far each is ahead of UTC, if the stamps say so."""
     if date_format == "excel":
         serials, failed = _each(stamps, lambda stamp: float(stamp.replace(",", ".")))
         if failed is not None:
@@ -175,16 +165,13 @@ def parse_times(
             stamps, date_format = parsed, None
         date_format = date_format and re.sub(r"[T _]*%[HI].*", "", date_format)
         local, offsets = _local_times(stamps, date_format, calendar, place)
-    # A daily record read at one local hour keeps that hour, unless it is midnight UTC in disguise.
-    utc = local - np.nan_to_num(offsets)
-    daily = np.ptp(local % DAY) == 0 and (utc % DAY).any() and len(np.unique(utc)) == len(np.unique(local))
-    if daily or not (local % DAY).any():
-        return local
     if np.isnan(offsets).all():
-        return local - _zone_offsets(local, zone, place) if zone else local
+        return local, None
     if np.isnan(offsets).any():
+        if not np.ptp(local % DAY):
+            return local, None
         raise DataError(f"{place(int(np.isnan(offsets).argmax()))}: this time has no zone, but others do. Add it.")
-    return local - offsets.astype(np.int64)
+    return local, offsets.astype(np.int64)
 
 
 def _local_times(

@@ -1,5 +1,6 @@
 """Column headers, which often hold a unit: `Q (m3/s)`, `length [km]`, `rain_mm`."""
 
+import json
 import re
 import unicodedata
 
@@ -46,3 +47,8 @@ def without_unit(header: str) -> str:
     """The header as it was typed, less a unit in brackets."""
     match = _BRACKETED.fullmatch(header.strip())
     return match[1] if match and is_unit(match[2]) else header
+
+
+def quoted(header: str) -> str:
+    """The header as it has to be typed between the braces of a config."""
+    return json.dumps(header, ensure_ascii=False) if re.search(r"""[][{},:#'"]|^[^\w(]""", header) else header

@@ -1,7 +1,8 @@
 """Gives a file's variables their vocabulary names, and settles their units."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import TypeVar
 
 import xarray as xr
 
@@ -9,52 +10,35 @@ from bmi_hydro.clock import DAY, format_duration
 from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest, warn
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
-from .headers import plain_name, split_header, without_unit
-from .notes import note
+from .headers import plain_name, quoted, split_header, without_unit
+from .near_misses import warn_of_near_misses
+from .notes import note, remark
 from .options import ReadOptions
+from .recognition import OFFICIAL, Basis, Meaning, recognise
 from .units import conversion, find_conversion, spell
-
-# fmt: off
-_OTHER_NAMES = {
-    "precipitation": "p pr prec precip prcp ppt tp rr pluie precipitations niederschlag total_precipitation ptot "
-                     "precipitation_flux precipitation_amount",
-    "rainfall": "rain prra rainfall_flux",
-    "snowfall": "prsn snowfall_flux",
-    "pet": "etp et0 eto ep pe epot etpot evspsblpot potential_evaporation potential_evapotranspiration "
-           "water_potential_evaporation_flux",
-    "evaporation": "aet eta evspsbl evapotranspiration",
-    "discharge": "q qobs q_obs flow streamflow debit abfluss qout",
-    "runoff": "mrro runoff_flux runoff_mean",
-    "temperature": "t temp tmean t_mean tavg tas t2m ta airtemp air_temp air_temperature temperature_mean "
-                   "mean_temperature temperatur",
-    "temperature_min": "tmin t_min tasmin temp_min min_temperature",
-    "temperature_max": "tmax t_max tasmax temp_max max_temperature",
-    "dew_point": "dewpoint tdew d2m tdps",
-    "shortwave": "rsds sw_in solarrad solar_radiation global_radiation",
-    "longwave": "rlds lw_in",
-    "specific_humidity": "huss",
-    "relative_humidity": "rh hurs relhum",
-    "wind_speed": "windspeed sfcwind ws",
-    "pressure": "ps airpressure air_pressure",
-}
-# fmt: on
-_USUAL = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()} | {
-    quantity.cf_name: name for name, quantity in reversed(QUANTITIES.items()) if quantity.cf_name
-}
-_OFFICIAL = {
-    plain_name(label): name
-    for name, quantity in QUANTITIES.items()
-    for label in (name, quantity.standard_name, *quantity.aliases)
-} | {"tair": "temperature"}
-
 
 # ALMA fixes the unit that goes with each of its names.
 _ALMA_UNITS = {"Rainf": "kg m-2 s-1", "Snowf": "kg m-2 s-1", "Precip": "kg m-2 s-1", "Tair": "K"}
-_CHOSEN, _PROVIDED = -1000, -100
+_ALSO_CALLED = {"rainfall": "precipitation", "runoff": "discharge", "discharge": "runoff"}
 
+Value = TypeVar("Value")
 Columns = Mapping[str, tuple[str | None, str | None]]
 """A provider's columns by plain name: the vocabulary name, or None to keep its own, and the unit.
 Of two columns with one meaning, the first is taken."""
+
+
+@dataclass
+class _Claim:
+    """A variable that could take a vocabulary name."""
+
+    label: str
+    meaning: Meaning
+    unit: str | None
+    confirmed: bool
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.meaning.basis, self.meaning.preference
 
 
 def column_entry(label: str, columns: Iterable[str]) -> str | None:
@@ -72,35 +56,9 @@ def mark_columns(data: xr.Dataset, columns: Columns) -> xr.Dataset:
     return data
 
 
-def derived(values: Any, unit: str, origin: str) -> xr.DataArray:
+def derived(values: xr.DataArray, unit: str, origin: str) -> xr.DataArray:
     """A variable that a reader computes from others."""
     return values.drop_attrs(deep=False).assign_attrs(units=unit, source_name=origin)
-
-
-def _recognise(label: str, variable: xr.DataArray) -> tuple[int, str] | None:
-    """How doubtful the name is, and the vocabulary name."""
-    if "meaning" in variable.attrs:
-        return (
-            (_PROVIDED + variable.attrs["preference"], variable.attrs["meaning"]) if variable.attrs["meaning"] else None
-        )
-    names = (
-        plain_name(label),
-        split_header(label)[0],
-        plain_name(str(variable.attrs.get("standard_name", ""))),
-    )
-    for rank, known in enumerate((_OFFICIAL, _USUAL)):
-        if found := next((known[name] for name in names if name in known), None):
-            return rank, found
-    return None
-
-
-def meaning_of(label: str, variable: xr.DataArray) -> str | None:
-    found = _recognise(label, variable)
-    return found[1] if found else None
-
-
-def is_known(label: str) -> bool:
-    return _recognise(label, xr.DataArray(0)) is not None
 
 
 def _label_for(wanted: str, data: xr.Dataset) -> str:
@@ -126,12 +84,12 @@ def _flow_name(name: str, unit: str | None, step: int) -> str:
     return name
 
 
-def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: bool) -> str:
-    unit, source = QUANTITIES[name].unit, data.attrs["source"]
+def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted: bool) -> str:
+    label, unit, source = claim.label, QUANTITIES[name].unit, data.attrs["source"]
     if label in _ALMA_UNITS and {"SWdown", "Rainf", "Snowf"} & set(data.data_vars):
         note(data, f"'{label}' states no unit and is read in ALMA's, {_ALMA_UNITS[label]}.", warn=False)
         return _ALMA_UNITS[label]
-    if trusted:
+    if trusted and claim.meaning.basis <= Basis.OFFICIAL:
         if unit == "mm d-1" and step != DAY:
             data[label].encoding["caution"] = (
                 f"{source}: '{label}' states no unit and is read in mm per day, though its step is "
@@ -141,19 +99,120 @@ def _assumed_unit(data: xr.Dataset, label: str, name: str, step: int, trusted: b
         return unit
     if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
         unit = "percent"  # no fraction is that large
-    doubt = None
+    doubt, key = None, quoted(label)
     if unit == "mm d-1" and step != DAY:
-        doubt = f"mm per step or mm per day. Add `units: {{{label}: mm}}` for the first or `mm/d` for the second"
+        doubt = f"mm per step or mm per day. Add `units: {{{key}: mm}}` for the first or `mm/d` for the second"
     elif name == "discharge" and plain_name(label) != name:
-        doubt = f"a volume or a depth. Add `units: {{{label}: m3/s}}`, or mm/d, l/s or cfs"
+        doubt = f"a volume or a depth. Add `units: {{{key}: m3/s}}`, or mm/d, l/s or cfs"
     if doubt:
         raise UnitError(f"{source}: '{label}' states no unit, and could be {doubt}.")
-    note(
+    (remark if claim.meaning.basis == Basis.WORDED else note)(
         data,
         f"'{label}' states no unit and is read as {name} in {unit}.",
-        warn=name == "discharge" or plain_name(label) not in _OFFICIAL,
+        warn=name == "discharge" or plain_name(label) not in OFFICIAL,
     )
     return unit
+
+
+def _is_series(variable: xr.DataArray) -> bool:
+    return "time" in variable.dims and variable.dtype.kind in "fiu"
+
+
+def _own_unit(label: str, variable: xr.DataArray) -> str | None:
+    stated = variable.attrs.get("units") or variable.attrs.get("unit")
+    return spell(str(stated)) if stated else split_header(label)[1]
+
+
+def _meanings(data: xr.Dataset, options: ReadOptions, step: int) -> dict[str, Meaning]:
+    chosen, meanings = _chosen_labels(data, options), {}
+    for label, variable in ((str(label), variable) for label, variable in data.data_vars.items()):
+        found = Meaning(Basis.CHOSEN, chosen[label]) if label in chosen else recognise(label, variable.attrs)
+        if found and _is_series(variable):
+            meanings[label] = found._replace(name=_flow_name(found.name, _own_unit(label, variable), step))
+    return meanings
+
+
+def _labels_called(key: str, data: xr.Dataset, meanings: Mapping[str, Meaning]) -> tuple[list[str], list[str]]:
+    """The variables that the key of an option stands for: by their header, and by the name that they get."""
+    wanted = plain_name(key)
+    labels = list(map(str, data.data_vars))
+    headed = [key] if key in labels else [n for n in labels if wanted in (plain_name(n), split_header(n)[0])]
+    named = [label for label, meaning in meanings.items() if meaning.name == wanted]
+    if not headed and not named:
+        named = [label for label, meaning in meanings.items() if _ALSO_CALLED.get(meaning.name) == wanted]
+    if any(meanings[label].basis < Basis.WORDED for label in named):
+        named = [label for label in named if meanings[label].basis < Basis.WORDED]
+    return headed, named
+
+
+def _by_label(
+    option: str, entries: Mapping[str, Value], data: xr.Dataset, meanings: Mapping[str, Meaning]
+) -> dict[str, Value]:
+    """An option's values by the variable that they are for. A header counts for more than a vocabulary name."""
+    by_header: dict[str, Value] = {}
+    by_name: dict[str, Value] = {}
+    for key, value in entries.items():
+        headed, named = _labels_called(key, data, meanings)
+        if not headed and not named:
+            raise ConfigError(f"The file has no variable '{key}'. {suggest(key, data.data_vars)}", key=(option, key))
+        by_header |= dict.fromkeys(headed, value)
+        by_name |= dict.fromkeys(named, value)
+    return by_name | by_header
+
+
+def _claims(data: xr.Dataset, options: ReadOptions, step: int) -> dict[str, list[_Claim]]:
+    """The rivals for each name, the surest first. Every variable is given the unit that is stated for it."""
+    meanings = _meanings(data, options, step)
+    given = _by_label("units", options.units, data, meanings)
+    claims: dict[str, list[_Claim]] = {}
+    for label, variable in ((str(label), variable) for label, variable in data.data_vars.items()):
+        unit = spell(given[label]) if label in given else _own_unit(label, variable)
+        variable.attrs = {key: v for key, v in variable.attrs.items() if key not in ("meaning", "preference", "unit")}
+        if unit:
+            variable.attrs["units"] = unit
+        if meaning := meanings.get(label):
+            claim = _Claim(label, meaning, unit, label in given)
+            claims.setdefault(_flow_name(meaning.name, unit, step), []).append(claim)
+    return {name: sorted(rivals, key=lambda rival: rival.rank) for name, rivals in claims.items()}
+
+
+def _settle(data: xr.Dataset, name: str, rivals: list[_Claim], step: int, trusted: bool) -> None:
+    claim, variable = rivals[0], data[rivals[0].label]
+    _require_one([rival.label for rival in rivals if rival.rank == claim.rank], name, data.attrs["source"])
+    if quantity_named(name):
+        unit = claim.unit or _assumed_unit(data, claim, name, step, trusted)
+        _require_convertible(data, claim.label, name, unit, step)
+        variable.encoding["unit_confirmed"] = trusted or claim.confirmed
+        variable.attrs.update(units=unit, source_name=variable.attrs.get("source_name", claim.label))
+
+
+def _take_rain_for_all(data: xr.Dataset, claim: _Claim) -> None:
+    rain = claim.label
+    tell = remark if claim.meaning.basis == Basis.WORDED else note
+    tell(data, f"'{rain}' is taken as all precipitation, since there is no snowfall.", warn=False)
+    for snow in map(str, data.data_vars):
+        if split_header(snow)[0] in ("snow", "neige", "schnee"):
+            data[rain].encoding["doubt"] = ConfigError(
+                f"{data.attrs['source']}: '{snow}' could be snowfall as water, or a depth. Say which with "
+                f"`variables: {{snowfall: {quoted(snow)}}}` or `variables: {{precipitation: {quoted(rain)}}}`."
+            )
+
+
+def _renamed(data: xr.Dataset, taken: Mapping[str, _Claim]) -> xr.Dataset:
+    """A variable that is known only by its wording also stays under that wording."""
+    names = {claim.label: name for name, claim in taken.items()}
+    worded = {claim.label: name for name, claim in taken.items() if claim.meaning.basis == Basis.WORDED}
+    for label in map(str, data.data_vars):
+        bare = without_unit(label)
+        if label not in names and not (bare in data.variables or bare in names.values() or quantity_named(bare)):
+            names[label] = bare
+    displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
+    data = data.rename_vars({**names, **displaced})
+    for label, name in worded.items():
+        if without_unit(label) not in data.variables:
+            data[without_unit(label)] = data[name].variable.copy(deep=False)
+            data[without_unit(label)].encoding = {"same_as": name}
+    return data
 
 
 def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted: bool = False) -> xr.Dataset:
@@ -161,57 +220,27 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
 
     With `trusted`, a vocabulary name without a unit means the vocabulary's unit at any step.
     """
-    chosen = _chosen_labels(data, options)
-    claims: dict[str, list[tuple[int, str, str | None]]] = {}
-    overrides = {plain_name(key): key for key in options.units}
-    confirmed: dict[str, str] = {}
     data = data.copy()
-    for label in map(str, data.data_vars):
-        variable = data[label]
-        found = (_CHOSEN, chosen[label]) if label in chosen else _recognise(label, variable)
-        keys = (plain_name(label), split_header(label)[0], found[1] if found else "")
-        override = next((overrides[key] for key in keys if key in overrides), None)
-        confirmed |= {label: override} if override else {}
-        stated = options.units[override] if override else variable.attrs.get("units") or variable.attrs.get("unit")
-        unit = spell(str(stated)) if stated else split_header(label)[1]
-        variable.attrs = {key: v for key, v in variable.attrs.items() if key not in ("meaning", "preference", "unit")}
-        if unit:
-            variable.attrs["units"] = unit
-        if found and "time" in variable.dims and variable.dtype.kind in "fiu":
-            claims.setdefault(_flow_name(found[1], unit, step), []).append((found[0], label, unit))
-    for key in set(options.units) - set(confirmed.values()):
-        raise ConfigError(f"The file has no variable '{key}'. {suggest(key, data.data_vars)}", key=("units", key))
-    names = {}
+    unknown = [str(label) for label, v in data.data_vars.items() if _is_series(v) and "meaning" not in v.attrs]
+    claims, taken = _claims(data, options, step), {}
     for name, rivals in claims.items():
-        surest = [rival for rival in rivals if rival[0] == min(rank for rank, _, _ in rivals)]
-        rank, label, unit = surest[0]
-        names[label], variable = name, data[label]
         try:
-            _require_one([rival[1] for rival in surest], name, data.attrs["source"])
-            if quantity_named(name):
-                unit = unit or _assumed_unit(data, label, name, step, trusted and rank <= 0)
-                _require_convertible(data, label, name, unit, step)
-                variable.encoding["unit_confirmed"] = trusted or label in confirmed
-                variable.attrs.update(units=unit, source_name=variable.attrs.get("source_name", label))
+            _settle(data, name, rivals, step, trusted)
         except HydroError as error:
-            variable.encoding["doubt"] = error
-    if "rainfall" in claims and not {"snowfall", "precipitation"} & set(claims) and "rainfall" not in options.variables:
-        rain = next(label for label, name in names.items() if name == "rainfall")
-        names[rain] = "precipitation"
-        note(data, f"'{rain}' is taken as all precipitation, since there is no snowfall.", warn=False)
-        for snow in [
-            label for label in map(str, data.data_vars) if split_header(label)[0] in ("snow", "neige", "schnee")
-        ]:
-            data[rain].encoding["doubt"] = ConfigError(
-                f"{data.attrs['source']}: '{snow}' could be snowfall as water, or a depth. Say which with "
-                f"`variables: {{snowfall: {snow}}}` or `variables: {{precipitation: {rain}}}`."
-            )
-    for label in map(str, data.data_vars):
-        bare = without_unit(label)
-        if label not in names and not (bare in data.variables or bare in names.values() or quantity_named(bare)):
-            names[label] = bare
-    displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
-    return data.rename_vars({**names, **displaced})
+            if rivals[0].meaning.basis == Basis.WORDED:
+                cause = error.message.removeprefix(data.attrs["source"]).lstrip(":, ")
+                remark(data, f"No column is taken as {name}: {cause}", warn=not trusted)
+                continue
+            data[rivals[0].label].encoding["doubt"] = error
+        taken[name] = rivals[0]
+    alone = "rainfall" in taken and not {"snowfall", "precipitation"} & set(taken)
+    if alone and "rainfall" not in options.variables:
+        taken["precipitation"] = taken.pop("rainfall")
+        _take_rain_for_all(data, taken["precipitation"])
+    claimed = {rival.label for rivals in claims.values() for rival in rivals}
+    if not trusted or len(data.data_vars) > 1:  # a lone series is named by its use
+        warn_of_near_misses(data, [label for label in unknown if label not in claimed], set(claims))
+    return _renamed(data, taken)
 
 
 def require_settled(variable: xr.DataArray) -> None:
@@ -224,7 +253,7 @@ def require_settled(variable: xr.DataArray) -> None:
 
 def _require_one(labels: list[str], name: str, source: str) -> None:
     if len(labels) > 1:
-        cure = f"Choose with `variables: {{{name}: {labels[0]}}}`."
+        cure = f"Choose with `variables: {{{name}: {quoted(labels[0])}}}`."
         raise ConfigError(f"{source}: {listing(labels)} could each be {name}. {cure}")
 
 

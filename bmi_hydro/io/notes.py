@@ -10,3 +10,10 @@ def note(data: xr.Dataset, text: str, *, warn: bool = True) -> None:
     data.attrs["notes"] = f"{data.attrs.get('notes', '')}\n{text}".strip()
     if warn:
         warn_user(f"{data.attrs.get('source', 'the data')}: {text}")
+
+
+def remark(data: xr.Dataset, text: str, *, warn: bool = True) -> None:
+    """Add a line to the dataset's `remarks`. Unlike notes, they are no part of a run's identity."""
+    data.attrs["remarks"] = f"{data.attrs.get('remarks', '')}\n{text}".strip()
+    if warn:
+        warn_user(f"{data.attrs.get('source', 'the data')}: {text}")

@@ -11,10 +11,11 @@ from bmi_hydro.errors import DataError, HydroWarning
 from bmi_hydro.vocabulary import quantity_named
 
 from .headers import split_header
-from .naming import is_known
 from .numbers import as_floats, without_codes
 from .options import ReadOptions
 from .reading import open_series
+from .recognition import is_known
+from .zones import zone_attributes
 
 
 def _unit_of(series: Any, name: str, otherwise: str) -> str:
@@ -39,7 +40,7 @@ def as_series(series: Any, time: np.ndarray | None, unit: str, name: str | None 
     own_name = getattr(series, "name", None)
     if isinstance(series, pd.Series) and series.index.dtype.kind not in "iuf":
         source: Any = series.to_frame("series")
-        source.attrs = {}
+        source.attrs = zone_attributes(series.attrs)
     elif isinstance(series, xr.DataArray) and any(series[dim].dtype.kind in "MO" for dim in series.dims):
         source = series.reset_coords([series.name] if series.name in series.coords else [], drop=True).to_dataset(
             name="series"

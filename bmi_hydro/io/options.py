@@ -23,9 +23,7 @@ class ReadOptions(Section):
     time: Annotated[list[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])] = Field(
         default=[], description="The column or columns that hold the time"
     )
-    id: str | None = Field(
-        default=None, description="The column that names the place, in a table with a row per time and place"
-    )
+    id: str | None = Field(default=None, description="The column or variable that holds the ids of the places")
     date_format: str | None = Field(
         default=None, description="day-first, month-first, excel, or a pattern like %d/%m/%y"
     )

@@ -22,18 +22,19 @@ from .cf import open_cf, tidy_places, with_time_axis
 from .files import decode, read_bytes, require_file
 from .gaps import fill_gaps
 from .ids import positions
-from .naming import Columns, meaning_of, name_variables, require_settled
+from .naming import Columns, name_variables, require_settled
 from .netcdf import is_netcdf, open_netcdf
 from .notes import note
 from .numbers import without_codes
 from .options import ReadOptions
 from .plausibility import check_mean, check_values
+from .recognition import meaning_of
 from .table import Table
 from .tables import as_table, read_table
 from .time_axis import regularise
 from .time_table import dataset_of_table
 from .units import conversion
-from .zones import with_stated_zone
+from .zones import with_stated_zone, zone_attributes
 
 MAX_VALUES_READ = 100_000_000
 PathLike = str | os.PathLike[str]
@@ -102,7 +103,7 @@ def _open_file(path: Path, options: ReadOptions) -> list[xr.Dataset]:
 
 def _require_one_spelling(parts: list[xr.Dataset]) -> None:
     """Other years of a variable under another header would become a second, unused variable."""
-    meanings = [{meaning_of(str(label), v): label for label, v in part.data_vars.items()} for part in parts]
+    meanings = [{meaning_of(str(label), v.attrs): label for label, v in part.data_vars.items()} for part in parts]
     for (a, ours), (b, theirs) in combinations(zip(parts, meanings, strict=True), 2):
         for name in (ours.keys() & theirs.keys()) - {None}:
             if ours[name] not in b and theirs[name] not in a and not a.indexes["time"].isin(b.indexes["time"]).any():
@@ -168,15 +169,19 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
     if isinstance(source, pd.DataFrame):
         table = as_table(_dated_frame(source), "forcing")
         table.units = dict(source.attrs.get("units", {}))
-        parts = [regularise(dataset_of_table(table, options), options)[0]]
+        known = zone_attributes(source.attrs)
+        unzoned = options.model_copy(update={"timezone": None}) if known else options
+        dated = dataset_of_table(table, unzoned)
+        parts = [regularise(dated.assign_attrs({**known, **dated.attrs}), options)[0]]
     elif isinstance(source, xr.Dataset):
-        parts = [regularise(tidy_places(with_time_axis(source.assign_attrs(source="forcing"), options)), options)[0]]
+        dated = with_time_axis(source.assign_attrs(source="forcing"), options)
+        parts = [regularise(tidy_places(dated, options), options)[0]]
     else:
         paths = [source] if isinstance(source, (str, os.PathLike)) else source
         if not paths:
             raise DataError("The list of files is empty. Check the pattern that made it.")
         parts = [part for path in paths for part in _open_file(series_file(Path(path)), options)]
-    data = with_stated_zone(_join(parts, options), options.timezone)
+    data = with_stated_zone(_join(parts, options))
     listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]
     data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
     if options.area_km2:
@@ -219,8 +224,8 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
         )
         attrs = {"units": quantity.unit, "long_name": quantity.description}
         attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
-        data[name] = variable.dims, convert(variable.values), attrs
-    return with_stated_zone(_with_derived(data), None)
+        data[name] = variable.dims, convert(variable.values), attrs | zone_attributes(variable.attrs)
+    return with_stated_zone(_with_derived(data))
 
 
 def _with_derived(data: xr.Dataset) -> xr.Dataset:

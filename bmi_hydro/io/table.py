@@ -14,6 +14,8 @@ from .ids import as_ids, repeated
 from .numbers import parse_numbers
 from .units import conversion
 
+_LIKELY_UNITS = {**dict.fromkeys(("m2", "km2"), ("km2", "ha", "m2")), **dict.fromkeys(("m", "km"), ("km", "m"))}
+
 Names = str | Sequence[str]
 """A column's name, or its alternative names. Letter case and a unit in the header do not matter."""
 
@@ -82,7 +84,8 @@ class Table:
         if unit is None:
             return values
         if (own := self.unit(column)) is None and stated:
-            raise UnitError(f"{self.source}: the column '{column}' states no unit. Name it '{column} ({unit})'.")
+            names = " or ".join(f"'{column} ({choice})'" for choice in _LIKELY_UNITS.get(unit, (unit,)))
+            raise UnitError(f"{self.source}: the column '{column}' states no unit. Name it {names}, whichever is true.")
         try:
             return conversion(own or unit, unit)(values)
         except UnitError as error:

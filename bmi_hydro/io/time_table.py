@@ -12,13 +12,14 @@ from bmi_hydro.errors import ConfigError, DataError, listing, located
 from .dates import parse_times
 from .headers import split_header, without_unit
 from .ids import as_ids
-from .naming import Columns, column_entry, is_known, mark_columns
+from .naming import Columns, column_entry, mark_columns
 from .notes import note
 from .numbers import without_codes
 from .options import ReadOptions
+from .recognition import is_known
 from .table import Table
 from .time_axis import MAX_VALUES
-from .zones import ZONE, zone_of
+from .zones import settle_stamps, settle_zone
 
 _DATE = (
     "datetime",
@@ -99,26 +100,17 @@ def _zone_in_header(columns: list[str]) -> str | None:
     return stated[1] if stated else None
 
 
-def _stated_zone(table: Table, columns: list[str]) -> str | None:
-    """The zone of the first stamp, or else of the header."""
-    first = table.frame[columns[0]]
-    if isinstance(first.dtype, pd.DatetimeTZDtype):
-        return zone_of(first.iloc[0])
-    offset = re.search(r"\d:\d\d(?:[.,]\d+)? ?([-+]\d\d:?(?:\d\d)?)$", _cell(table, columns[-1]))
-    return offset[1] if offset else _zone_in_header(columns)
-
-
-def _times(table: Table, columns: list[str], options: ReadOptions) -> np.ndarray:
-    first = table.frame[columns[0]]
-    if isinstance(first.dtype, pd.DatetimeTZDtype):
-        at_midnight = (first == first.dt.normalize()).all()
-        return (first.dt.tz_localize(None) if at_midnight else first.dt.tz_convert(None)).to_numpy()
+def _times(table: Table, columns: list[str], options: ReadOptions) -> tuple[np.ndarray, dict[str, str]]:
+    """The stamps, and the attributes that name their zone."""
+    first, headed = table.frame[columns[0]], _zone_in_header(columns)
     if first.dtype.kind == "M" or hasattr(first.iloc[0], "calendar"):
-        return first.to_numpy()
+        stamps = pd.DatetimeIndex(first) if first.dtype.kind == "M" else first.to_numpy()
+        return settle_stamps(stamps, options.model_copy(update={"timezone": options.timezone or headed}), table.place)
     with located("calendar"):
         calendar = calendar_named(options.calendar)
-    zone = options.timezone or _zone_in_header(columns)
-    return to_stamps(parse_times(_stamps(table, columns), options.date_format, calendar, zone, table.place), calendar)
+    local, offsets = parse_times(_stamps(table, columns), options.date_format, calendar, table.place)
+    seconds, zone = settle_zone(local, offsets, headed if offsets is None else None, options, table.place)
+    return to_stamps(seconds, calendar), zone
 
 
 def _values(table: Table, column: str, options: ReadOptions, strict: bool) -> np.ndarray:
@@ -173,8 +165,8 @@ def dataset_of_table(
     time_columns = _time_columns(table, options)
     with located("id"):
         place = table.require(options.id) if options.id else None if options.variable else table.find(_PLACE)
-    data = xr.Dataset(coords={"time": _times(table, time_columns, options)}, attrs={"source": table.source})
-    data.attrs |= {ZONE: stated} if (stated := _stated_zone(table, time_columns)) else {}
+    stamps, zone = _times(table, time_columns, options)
+    data = xr.Dataset(coords={"time": stamps}, attrs={"source": table.source, **zone})
     for column in table.columns:
         if column not in (*time_columns, place, "time"):
             strict = (
