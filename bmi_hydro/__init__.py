@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .output.netcdf import open_output
     from .report import write_report
     from .running import run
-    from .simulation import simulate
+    from .simulation import plan, simulate
     from .studies import compare
 
 spare_address_space()
@@ -36,6 +36,7 @@ _HOMES = {
     "read": "io",
     "open_output": "output.netcdf",
     "run": "running",
+    "plan": "simulation",
     "simulate": "simulation",
     "threads": "numerics",
 }
@@ -53,6 +54,7 @@ __all__ = [
     "hookimpl",
     "latin_hypercube",
     "open_output",
+    "plan",
     "read",
     "run",
     "sample",

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from .errors import ConfigError
+
 __all__ = ["print_table", "print_written", "progress_bar"]
 
 
@@ -38,6 +40,18 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None, remark="compiling on first use")
         yield lambda share, remark="": bar.update(task, total=1.0, completed=share, remark=remark)
+
+
+@contextmanager
+def showing(progress: Callable[..., None] | bool | None, label: str) -> Iterator[Callable[..., None] | None]:
+    """What a function's argument `progress` asks for."""
+    if progress is True:
+        with progress_bar(label) as bar:
+            yield bar
+    elif callable(progress) or not progress:
+        yield progress or None
+    else:
+        raise ConfigError(f"`progress` takes True, or a function to call with the share done, not {progress!r}.")
 
 
 def print_written(paths: Iterable[Path]) -> None:

@@ -2,22 +2,24 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from bmipy import Bmi
 
-from bmi_hydro.errors import BmiStateError, ConfigError, DataError, HydroError, UnknownVariableError, suggest
+from bmi_hydro.errors import BmiStateError, ConfigError, DataError, UnknownVariableError, suggest, warn
 from bmi_hydro.vocabulary import quantity_named
 
 from .grids import BmiGrid, GridMethods, fill
 from .slots import Slot
 
 if TYPE_CHECKING:
-    from bmi_hydro.coupling import Chain
+    from bmi_hydro.coupling import Chain, SavedState
 
 
 class BaseBmi(GridMethods, Bmi):
@@ -27,6 +29,7 @@ class BaseBmi(GridMethods, Bmi):
         self._chain: Chain | None = None
         self._steps = 0
         self._unready = True
+        self._attached: frozenset[str] = frozenset()
 
     # What subclasses provide.
 
@@ -40,9 +43,14 @@ class BaseBmi(GridMethods, Bmi):
     def _prepare(self, chain: "Chain") -> None:
         """Check a new chain and spin it up. If it is refused, the running one stays."""
         chain.check_forcing()
-        if chain.config.spin_up and any(not links for node in chain.nodes.values() for links in node.links.values()):
+        if chain.plan.spin_up and any(not links for node in chain.nodes.values() for links in node.links.values()):
             raise ConfigError("A spin-up needs all forcing from files. Remove `spin_up`, or give `forcing`.")
+        for doubt in chain.plan.ledger.doubts:
+            warn(doubt)
         chain.spin_up()
+
+    def _clock_moved(self) -> None:
+        """Take up another time than the one that the last step reached."""
 
     def _rebind(self) -> None:
         """Take up arrays that have changed: derived values, grown states, newly active inputs."""
@@ -65,7 +73,17 @@ class BaseBmi(GridMethods, Bmi):
             raise
         if self._chain is not None:
             self._chain.close()
-        self._chain, self._steps, self._unready = chain, 0, True
+        self._take_up(chain)
+
+    def _take_up(self, chain: "Chain") -> None:
+        others = vars(self).keys() - self._attached
+        self._attach(chain)
+        self._attached = frozenset(vars(self).keys() - others)
+
+    def _attach(self, chain: "Chain") -> None:
+        """Make all that BMI needs around a chain, at its present time."""
+        self._chain, self._steps, self._unready = chain, (chain.time - chain.span.start) // chain.period, True
+        self._edited: set[str] = set()
         stop = chain.span.stop
         self._last_step = sys.maxsize if stop is None else (stop - chain.span.start) // chain.period
         self._watched: dict[Slot, np.ndarray] = {}
@@ -100,11 +118,65 @@ class BaseBmi(GridMethods, Bmi):
 
     def save_state(self, path: Any) -> None:
         """Write a state file, which `state: {load: ...}` continues from."""
-        from bmi_hydro.coupling.state_file import write_state
+        self.snapshot().save(Path(path))
 
+    def _buffers(self) -> dict[str, Slot]:
+        slots = dict.fromkeys([*self._slots, *self._by_name.values()])
+        return {f"{slot.component} {slot.role} {slot.variable.name}": slot for slot in slots if slot.buffer is not None}
+
+    def snapshot(self) -> "SavedState":
+        """The whole state, in memory, for `restore`."""
         chain = self.chain
+        self._take_pointer_edits()
         chain.seek(chain.span.start + self._steps * chain.period)
-        write_state(chain.capture(), Path(path))
+        exchanged = {key: slot.values.copy() for key, slot in self._buffers().items() if slot.active}
+        return replace(chain.capture(), exchanged=exchanged)
+
+    def restore(self, state: "SavedState") -> None:
+        """Go back to a snapshot, with its time, inputs and outputs. The parameters stay as they are."""
+        chain = self.chain
+        self._take_pointer_edits()
+        chain.restore(state)
+        self._steps, self._unready, self._starting = (state.time - chain.span.start) // chain.period, True, {}
+        self._clock_moved()
+        self._show(state.exchanged)
+
+    def _show(self, exchanged: Mapping[str, np.ndarray]) -> None:
+        for key, slot in self._buffers().items():
+            if key in exchanged and exchanged[key].size == slot.values.size:
+                slot.values[:], slot.active = exchanged[key], True
+        for slot, known in self._watched.items():
+            known[:] = slot.values
+        self._rebind()
+
+    def __copy__(self) -> Self:
+        return deepcopy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Slots and blocks point into the chain's arrays, so a copy makes its own."""
+        own = {key: value for key, value in vars(self).items() if key not in self._attached}
+        if self._chain is None:
+            return own
+        return {**own, "_running": (self.snapshot().exchanged, self._starting, self._edited)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        running = state.pop("_running", None)
+        self.__dict__.update(state)
+        if running and self._chain:
+            self._take_up(self._chain)
+            self._starting, self._edited = running[1:]
+            self._show(running[0])
+
+    def _take_pointer_edits(self) -> None:
+        edits = [
+            (slot, slot.values.copy())
+            for slot, known in self._watched.items()
+            if slot.values.tobytes() != known.tobytes()
+        ]
+        for slot, _ in edits:
+            slot.values[:] = self._watched[slot]
+        for slot, edited in edits:
+            self._assign(slot, slice(None), edited)
 
     def _get_ready(self) -> None:
         """The checks that a step needs only after something has changed, or behind a pointer."""
@@ -113,11 +185,11 @@ class BaseBmi(GridMethods, Bmi):
             raise BmiStateError(
                 f"The run has reached its end, {chain.span.label(chain.span.stop or 0)}. Extend `time`."
             )
-        for slot, known in self._watched.items():
-            if slot.values.tobytes() != known.tobytes():
-                edited = slot.values.copy()
-                slot.values[:] = known
-                self._assign(slot, slice(None), edited)
+        self._take_pointer_edits()
+        # States are set one by one, so only now can they be held against each other.
+        for name in self._edited:
+            chain.nodes[name].model.check_state()
+        self._edited.clear()
         inputs = {(slot.component, slot.variable.name): slot for slot in self._slots if slot.role == "input"}
         for (component, name), slot in inputs.items():
             others = [inputs.get((component, other)) for other in slot.variable.unless]
@@ -246,37 +318,47 @@ class BaseBmi(GridMethods, Bmi):
             raise IndexError(f"The indices of {slot.variable.name} are the whole numbers from 0 to {size - 1}.")
         return indices.astype(np.int64)
 
-    def _assign(self, slot: Slot, where: Any, src: Any) -> None:
+    def _assign(self, slot: Slot, where: np.ndarray | slice, src: np.ndarray) -> None:
         """Write checked values. If they are refused, all stays as it was."""
-        new, values = np.ravel(np.asarray(src, dtype=float)), slot.values
-        before = values.copy()
+        new, values, model = np.ravel(np.asarray(src, dtype=float)), slot.values, slot.model
         if new.size != values[where].size:
             raise DataError(f"{slot.variable.name} takes {values[where].size} value(s), not {new.size}.")
         slot.check(new)
-        values[where] = new
-        newly_active = not slot.active and (slot.variable.gaps or not np.isnan(values).any())
-        if newly_active:
+        if slot.role == "parameter":
+            new = new.copy()
+            self._take_pointer_edits()
+            with self._following(slot.component):
+                model.set_parameter(slot.variable.name, where, new)
+        else:
+            is_new = slot.role == "state" and not np.array_equal(values[where], new)
+            values[where] = new
+            for doubt in model.doubts_about_state([slot.variable.name]) if is_new else ():
+                warn(f"{model.declaration.name}: {doubt}")
+        if slot.role != "input":
+            self._edited.add(slot.component)
+            self._unready = True
+        if not slot.active and (slot.variable.gaps or not np.isnan(values).any()):
             slot.active = True
-            slot.model.given.add(slot.variable.name)
-        if newly_active or slot.role == "parameter":
-            self._refresh(slot, before)
-        if slot in self._watched:
-            self._watched[slot][:] = values
+            model.given.add(slot.variable.name)
+            with self._following(slot.component):
+                model.refresh()
+        for watched, known in self._watched.items():
+            if watched is slot or slot.role == watched.role == "parameter":
+                known[:] = watched.values
 
-    def _refresh(self, slot: Slot, before: np.ndarray) -> None:
-        model = slot.model
-        # States that nobody has touched follow the parameters, as if these had been in the config.
-        config = self.chain.config
-        fresh = self._steps == 0 and not (config.spin_up or config.state.load)
-        starting = self._starting[slot.component]
-        untouched = [name for name, values in model.state.items() if fresh and np.array_equal(values, starting[name])]
+    @contextmanager
+    def _following(self, component: str) -> Iterator[None]:
+        """Before the first step, states that nobody has touched follow a change as if it had been in the config."""
+        plan, model = self.chain.plan, self.chain.nodes[component].model
+        is_fresh = self._steps == 0 and not (plan.spin_up or plan.saved) and component in self._starting
+        starting = self._starting.get(component, {})
+        touched = [
+            name for name, values in model.state.items() if is_fresh and not np.array_equal(values, starting[name])
+        ]
+        yield
         try:
-            model.refresh()
-        except HydroError:
-            slot.values[:] = before
-            raise
-        for name, values in model.initial_state().items() if untouched else ():
-            if name in untouched and name not in model.initial:
-                model.state[name][...] = values
-                starting[name] = model.state[name].copy()
-        self._rebind()
+            if is_fresh:
+                model.start_state(keep=touched)
+                starting |= {name: values.copy() for name, values in model.state.items() if name not in touched}
+        finally:
+            self._rebind()

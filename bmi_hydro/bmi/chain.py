@@ -54,15 +54,19 @@ class ChainBmi(BaseBmi):
                     yield Slot(name, model, output, "output", np.zeros(model.shape_of(output)))
 
     def _rebind(self) -> None:
-        ports = {(s.component, s.variable.name): s for s in self._slots if s.active}
+        from bmi_hydro.coupling import Port
+
+        ports = {Port(s.component, s.variable.name): s for s in self._slots if s.active}
         self._outputs = {port: slot for port, slot in ports.items() if slot.role == "output"}
         self.chain.pushed = {port: s.buffer for port, s in ports.items() if s.role == "input" and s.buffer is not None}
 
     def update(self) -> None:
-        from bmi_hydro.coupling.resampling import coarsen
+        from bmi_hydro.coupling.resampling import coarsen, reduction_of
 
         self._get_ready()
         produced = self.chain.advance(self.chain.period, self._outputs)
         for port, slot in self._outputs.items():
-            slot.values[:] = coarsen(produced[port], len(produced[port]), slot.variable.timing).ravel()
+            slot.values[:] = coarsen(
+                produced[port], len(produced[port]), reduction_of(slot.variable.quantity, slot.variable.timing)
+            ).ravel()
         self._steps += 1

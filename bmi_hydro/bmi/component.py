@@ -1,7 +1,8 @@
 """One model as a BMI component. A step costs one call of its kernel and one copy."""
 
+import sys
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from math import prod
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -12,6 +13,7 @@ from bmi_hydro.errors import ConfigError
 from bmi_hydro.registry import registry
 
 from .base import BaseBmi
+from .lazy import summary_of
 from .slots import Slot
 
 if TYPE_CHECKING:
@@ -82,21 +84,29 @@ class ComponentBmi(BaseBmi):
             yield Slot(name, model, output, "output", np.zeros((1, *model.shape_of(output))))
 
     def _look_ahead(self) -> None:
-        from bmi_hydro.coupling.chain import add_up
         from bmi_hydro.model import repeat_lanes
 
         model = self._model
         count = min(max(1, LOOK_AHEAD // self._coming.size), self._last_step - self._steps)
         if count == 0:
-            self._unready = True
+            self._unready, self._rows = True, iter(np.empty((0, 0)))
             return
         start = model.clock.start + self._steps * model.clock.step
         columns = [np.ascontiguousarray(model.clock.dates(self._steps, count, model.origin).T).view(float)]
         for variable in self._fed:
-            values = add_up([link.fetch(start, count) for link in self._node.links[variable.name]])  # type: ignore[union-attr]
+            parts = [link.fetch(start, count) for link in self._node.links[variable.name]]  # type: ignore[union-attr]
+            values = self._node.add_up(variable.name, parts)
             columns.append(repeat_lanes(values, model.shape_of(variable)[-1]).reshape(count, -1))
         self._rows = iter(np.concatenate(columns, axis=1))
         self._coming[:] = next(self._rows)
+
+    def _clock_moved(self) -> None:
+        self._look_ahead()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """The class of a model in a script has no name to be found by, so it is made again."""
+        is_made = type(self) is bmi_class(self.model)
+        return _blank, (self.model if is_made else type(self), is_made), self.__getstate__()
 
     def _rebind(self) -> None:
         buffers = {
@@ -132,3 +142,18 @@ class ComponentBmi(BaseBmi):
             self._look_ahead()
         else:
             self._coming[:] = row
+
+
+@cache
+def bmi_class(model: str | type) -> type[ComponentBmi]:
+    """The BMI class of a registered name, or of a subclass of Model. It imports the model at first use."""
+    name = model if isinstance(model, str) else model.__name__
+    summary = summary_of(model) if isinstance(model, str) else model.__doc__
+    made = type(name, (ComponentBmi,), {"model": model, "__module__": __package__, "__doc__": summary})
+    if isinstance(model, str):
+        vars(sys.modules[__package__]).setdefault(name, made)  # for tools that search the module's __dict__
+    return made
+
+
+def _blank(kind: Any, is_model: bool) -> ComponentBmi:
+    return object.__new__(bmi_class(kind) if is_model else kind)

@@ -36,7 +36,12 @@ class Slot:
             raise DataError(
                 f"{variable.name} is computed anew at each step, so it cannot be set. The states are: {states}."
             )
-        if self.role != "input":
+        if self.role == "state":
+            from bmi_hydro.model.gate import require_possible
+
+            require_possible(variable, values)
+            return
+        if self.role == "parameter":
             variable.domain.require(variable.name, values)
             return
         quantity = variable.quantity

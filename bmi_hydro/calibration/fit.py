@@ -4,120 +4,114 @@ import os
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bmi_hydro.coupling import Chain, collect
+from bmi_hydro.coupling import Chain
 from bmi_hydro.coupling.config import shorthand
+from bmi_hydro.coupling.private import private
 from bmi_hydro.evaluation import Comparison
-from bmi_hydro.evaluation.chain_scores import comparisons
 from bmi_hydro.evaluation.scores import score_table
 from bmi_hydro.report import FittedValue, Outcome, hydrograph, observe, save_page
 
-from .saving import save_config
+from .saving import save_config, self_contained
 from .search import Search
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class Fit:
-    """The best parameters that a search found, with their scores, plots and config."""
+    """The best parameters that a search found, with their scores, plots and config.
+
+    It holds its own copy of all that it was fitted on, and can be copied and pickled.
+    """
 
     def __init__(self, search: Search, *, single_model: bool) -> None:
-        self._problem = problem = search.problem
-        losses, points = search.losses, search.points
-        self._point = points[np.nanargmin(losses)]
-        found = problem.space.parameters(self._point)
-        self._by_component = {
-            name: {**node.spec.parameters, **found.get(name, {})} for name, node in problem.chain.nodes.items()
-        }
-
-        self.parameters: dict[str, Any] = (
-            next(iter(self._by_component.values())) if single_model else self._by_component
-        )
-        """Fitted and fixed values: ready for `simulate`, or by component for a chain."""
-        self.loss = float(np.nanmin(losses))
+        problem, space = search.problem, search.problem.space
+        self._plan, self._periods, self._spec = problem.plan, problem.periods, problem.spec
+        best, self.loss = search.best
         """The objective's value; 0 is perfect."""
-        self.runs = len(losses)
-        """The model runs that were used."""
-        self.failed = int(np.isnan(losses).sum())
+        found = space.parameters(best, as_given=True)
+        self._by_component = {
+            name: {**node.spec.parameters, **found.get(name, {})} for name, node in self._plan.nodes.items()
+        }
+        self._calibration = problem.written_out()
+        given = private(self._by_component)
+        self.parameters: dict[str, Any] = next(iter(given.values())) if single_model else given
+        """Fitted and fixed values: ready for `simulate`, or by component for a chain."""
+        self.runs = len(search.losses)
+        """The runs of the search. The configured values are tried too, beyond these."""
+        self.failed = int(np.isnan(search.losses).sum())
         """The runs that gave no finite score, and were ranked last."""
         self.interrupted = search.interrupted
-        self.history = pd.DataFrame(problem.space.values(points), columns=problem.space.labels).assign(loss=losses)
-        """Every run's values and loss, in order."""
+        self.history = pd.DataFrame(search.values, columns=space.labels).assign(loss=search.losses)
+        """Every run's values and loss, in order. If none beat the configured values, those come last."""
+        if not (search.losses <= self.loss).any():
+            self.history.loc[self.runs] = [*best, self.loss]
+        self._values = [
+            FittedValue(label, axis.unit, value, axis.low, axis.high, axis.share(value), axis.parameter.description)
+            for label, axis, value in zip(space.labels, space.axes, best.tolist(), strict=True)
+        ]
+        self._comparisons = problem.compared(self._by_component)
 
-    def _calibrated(self) -> Chain:
-        chain = self._problem.chain
-        chain.reset(self._by_component)
-        return chain
-
-    @cached_property
+    @property
     def comparisons(self) -> list[Comparison]:
         """The best run against each observed series, over the whole record."""
-        chain, observed = self._calibrated(), self._problem.observed
-        chain.spin_up()
-        return comparisons(observed, collect(chain, [one.probe for one in observed]))
+        return [replace(c, simulated=c.simulated.copy(), observed=c.observed.copy()) for c in self._comparisons]
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         """A row per variable, gauge and period."""
-        return score_table(self.comparisons, self._problem.periods)
+        return score_table(self._comparisons, self._periods)
 
     @property
     def values(self) -> list[FittedValue]:
         """Each searched value within its range."""
-        space = self._problem.space
-        return [
-            FittedValue(
-                label,
-                "1" if axis.is_multiplier else axis.parameter.unit,
-                float(axis.value(share)),
-                axis.low,
-                axis.high,
-                share,
-                axis.parameter.description,
-            )
-            for label, axis, share in zip(space.labels, space.axes, self._point, strict=True)
-        ]
+        return list(self._values)
+
+    def _content(self) -> dict[str, Any]:
+        content = self._plan.document.content
+        components = {
+            name: {**shorthand("model")(spec), **({"parameters": own} if (own := self._by_component[name]) else {})}
+            for name, spec in content["components"].items()
+        }
+        return {**content, "components": components, "calibration": self._calibration}
 
     @property
     def config(self) -> dict[str, Any]:
-        """The config with the fitted values in it, as `run` takes it."""
-        problem, content = self._problem, self._problem.chain.document.content
-        components = {
-            name: {
-                **shorthand("model")(spec),
-                **({"parameters": self._by_component[name]} if self._by_component[name] else {}),
-            }
-            for name, spec in content["components"].items()
-        }
-        free = {label: spec.model_dump(exclude_none=True, mode="json") for label, spec in problem.space.free.items()}
-        calibration = {key: value for key, value in content.get("calibration", {}).items() if key != "ranges"}
-        calibration |= {
-            "period": problem.periods["calibration"].ends(),
-            "free": free if any(free.values()) else list(free),
-        }
-        return {**content, "components": components, "calibration": calibration}
+        """The config with the fitted values in it, as `run` takes it in any working folder."""
+        return self_contained(self._content(), self._plan)
 
     def summary(self) -> str:
-        spec = self._problem.spec
+        spec = self._spec
         failed = f", of which {self.failed} failed" if self.failed else ""
         stopped = " It was interrupted." if self.interrupted else ""
+        kept = " None beat the values that it started from." if len(self.history) > self.runs else ""
+        bounded = ", ".join(value.name for value in self._values if value.bound)
         method = f"{spec.optimizer}, seed {spec.seed}"
-        return f"Loss {self.loss:.5f} after {self.runs} of {spec.runs} runs{failed} ({method}).{stopped}"
+        return (
+            f"Loss {self.loss:.5f} after {self.runs} of {spec.runs} runs{failed} ({method}).{stopped}{kept}"
+            f"{f' On a bound: {bounded}.' if bounded else ''}"
+        )
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write `config` as YAML. Data that came from memory is written beside it."""
-        save_config(self.config, self._problem.chain, Path(path), f"Calibrated. {self.summary()}")
+        """Write `config` as YAML. Data that came from memory, or whose file has changed since, is written beside it."""
+        save_config(self._content(), self._plan, Path(path), f"Calibrated. {self.summary()}")
         return Path(path)
 
     @cached_property
     def outcome(self) -> Outcome:
         """What the report shows."""
-        outcome = observe(self._calibrated(), self._problem.periods)
-        return replace(outcome, values=self.values, remarks=[self.summary(), *outcome.remarks])
+        outcome = observe(Chain(self._plan, parameters=self._by_component), self._periods)
+        return replace(outcome, values=self.values, remarks=[self.summary(), *self.doubts, *outcome.remarks])
 
-    def plot(self) -> Any:
+    doubts: tuple[str, ...] = ()
+    """The warnings about this result."""
+
+    def plot(self) -> "Figure":
         """The hydrograph, as a Plotly figure."""
         return hydrograph(self.outcome)
 

@@ -1,13 +1,12 @@
 """The objective: a weighted sum of distances from perfect scores. Lower is better."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bmi_hydro.coupling.observations import Observed
-from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing, located, suggest
+from bmi_hydro.errors import ConfigError, DataError, listing, located, suggest, warn
 from bmi_hydro.evaluation import Metric, Period, signature
 from bmi_hydro.evaluation.metrics import TRANSFORMS, metric_named
 from bmi_hydro.evaluation.signatures import View
@@ -38,10 +37,16 @@ class Term:
 def _variable_of(spec: TermSpec, observed: Sequence[Observed]) -> int:
     names = [one.probe.variable.name for one in observed]
     if spec.variable is None:
-        return next((i for i, name in enumerate(names) if name in ("runoff", "discharge")), 0)
-    for index, one in enumerate(observed):
-        if spec.variable in (one.label, names[index]):
-            return index
+        found = [i for i, name in enumerate(names) if name in ("runoff", "discharge")] or list(range(len(names)))
+    else:
+        found = [i for i, one in enumerate(observed) if spec.variable in (one.label, names[i])]
+    if len(found) > 1:
+        warn(
+            f"A term of the objective could mean {listing(observed[i].label for i in found)}, and takes the first of "
+            f"these. Say which, as in `objective: {{metric: {spec.metric}, variable: {observed[found[0]].label}}}`."
+        )
+    if found:
+        return found[0]
     raise ConfigError(f"'{spec.variable}' is not observed. {suggest(spec.variable, [one.label for one in observed])}")
 
 
@@ -55,18 +60,18 @@ def _gauges_of(spec: TermSpec, one: Observed, values: np.ndarray, period: Period
         known = np.flatnonzero(~np.isnan(one.values).all(axis=0))[[0, -1]]
         raise DataError(
             f"No observation of {one.label} overlaps the period {period}. Within the run, it is observed from "
-            f"{one.probe.clock.label(known[0])} to {one.probe.clock.label(known[1])}. Choose another period."
+            f"{one.clock.label(known[0])} to {one.clock.label(known[1])}. Choose another period."
         )
     if empty:
         message = f"The gauges {listing(one.gauges[i] for i in empty)} have no value from {period}, and are left out."
-        warnings.warn(message, HydroWarning, stacklevel=2)
+        warn(message)
     return [i for i in wanted if i not in empty]
 
 
 def _terms(spec: TermSpec, observed: Sequence[Observed], period: Period) -> list[Term]:
     index = _variable_of(spec, observed)
     one, metric, terms = observed[index], metric_named(spec.metric), []
-    clock = one.probe.clock
+    clock = one.clock
     values = period.only(one.values, clock)[:, : -(-(period.stop - clock.start) // clock.step)]
     gauges = _gauges_of(spec, one, values, period)
     for gauge in gauges:

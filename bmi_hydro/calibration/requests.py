@@ -1,34 +1,52 @@
-"""Turns the arguments of the public functions into a problem."""
+"""Turns the arguments of the public functions into a plan."""
 
 import os
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.coupling import Chain, load_config
+from bmi_hydro.coupling import Plan, load_config
 from bmi_hydro.coupling.foreign import model_class
-from bmi_hydro.errors import ConfigError
+from bmi_hydro.coupling.private import private
+from bmi_hydro.coupling.resolving import resolve
+from bmi_hydro.errors import ConfigError, DataError, suggest
 from bmi_hydro.io import Document, ReadOptions
 from bmi_hydro.io.headers import split_header
+from bmi_hydro.io.naming import require_settled
 from bmi_hydro.io.observed import as_series
 from bmi_hydro.io.reading import open_series
+from bmi_hydro.keywords import NAME, keyword_advice, single_model_config
 from bmi_hydro.model import Files
-from bmi_hydro.simulation import NAME, single_model_config
 
-from .problem import Problem
 from .spec import CalibrationSpec
 
 FLOWS = ("runoff", "discharge")
+
+
+def _column(forcing: Any, record: xr.Dataset, name: str) -> xr.DataArray:
+    """A series of the forcing, by its own name or the vocabulary's."""
+    for key, variable in record.data_vars.items():
+        if name in (key, variable.attrs.get("source_name")):
+            require_settled(variable)
+            return variable
+    raise DataError(
+        f"The forcing has no '{name}' to fit. {suggest(name, list(forcing))} For a file, pass bh.read(FILE)."
+    )
 
 
 def _observation_sources(model: Any, forcing: Any, observed: Any) -> dict[str, xr.Dataset]:
     """A dataset for each output that is observed."""
     outputs = {output.name: output for output in model_class(model, {}, Files()).declaration.all_outputs}
     flow = next((name for name in FLOWS if name in outputs), next(iter(outputs)))
-    time, sources = open_series(forcing, ReadOptions.checked({}))["time"].values, {}
+    record, sources = open_series(forcing, ReadOptions.checked({})), {}
+    time, observed = (
+        record["time"].values,
+        _column(forcing, record, observed) if isinstance(observed, str) else observed,
+    )
     several = isinstance(observed, (Mapping, pd.DataFrame))
     for key, series in observed.items() if several else [(None, observed)]:
         name = split_header(str(key or getattr(series, "name", None)))[0] if key not in outputs else str(key)
@@ -38,7 +56,7 @@ def _observation_sources(model: Any, forcing: Any, observed: Any) -> dict[str, x
     return sources
 
 
-def document_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, Any]) -> Document:
+def _document_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, Any]) -> Document:
     """`model` is a model's name or class, with `forcing` and `observed`; or else a chain's config."""
     given = {key: value for key, value in options.items() if value is not None}
     search = {key: given.pop(key) for key in CalibrationSpec.model_fields if key in given}
@@ -56,9 +74,8 @@ def document_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, 
         return replace(document, content={**document.content, "calibration": section})
     if observed is None:
         raise ConfigError("Give the observed series after the forcing, such as forcing.runoff.")
-    warm_up = given.pop("warm_up", None)
     document = single_model_config(model, forcing, given)
-    document.content.update(calibration=search, warm_up=warm_up, observations={})
+    document.content.update(calibration=search, observations={})
     for output, data in _observation_sources(model, forcing, observed).items():
         document.content["data"][f"observed_{output}"] = {"path": [data]}
         document.content["observations"][f"{NAME}.{output}"] = f"observed_{output}.{output}"
@@ -66,5 +83,15 @@ def document_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, 
     return document
 
 
-def problem_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, Any]) -> Problem:
-    return Problem(Chain(document_for(model, forcing, observed, options)))
+def plan_for(model: Any, forcing: Any, observed: Any, options: Mapping[str, Any]) -> Plan:
+    if not isinstance(model, Plan):
+        return resolve(Plan, _document_for(model, forcing, observed, options))
+    given = {key: value for key, value in options.items() if value is not None}
+    if forcing is not None or observed is not None or given.keys() - CalibrationSpec.model_fields.keys():
+        raise ConfigError("A plan holds its data and settings. Give it only the keys of a config's `calibration`.")
+    return model.calibrating(private(given))
+
+
+def advice_for(forcing: Any) -> AbstractContextManager[None]:
+    """In Python's terms too, where there is no config."""
+    return nullcontext() if forcing is None else keyword_advice()

@@ -1,7 +1,7 @@
-"""Writes a config to a new place, so that it runs from there."""
+"""Writes a config so that it means the same from any folder, and whatever its data in memory becomes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -11,65 +11,154 @@ import pandas as pd
 import xarray as xr
 
 from bmi_hydro.clock import format_duration, parse_duration
-from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling import Chain, Plan, SavedState
+from bmi_hydro.coupling.config import shorthand
+from bmi_hydro.coupling.private import private
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.io import format_yaml, open_netcdf, replacing, resolve_path, write_text
-from bmi_hydro.output.provenance import inputs_of, require_distinct
+from bmi_hydro.io import Table, as_floats, format_yaml, is_netcdf, open_netcdf, replacing, resolve_path, write_text
+from bmi_hydro.model.values import Form
+from bmi_hydro.output.provenance import require_distinct
 
 WRITTEN_HERE = "Saved with a calibrated config of bmi-hydro"
+MOST_INLINE = 20_000
+"""Larger tables go into files, since a config's size is limited."""
 
 
-def _relative(file: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return file.resolve().as_posix()
+def _listed(form: Form) -> Any:
+    if isinstance(form, dict):
+        return {key: _listed(item) for key, item in form.items()}
+    return form.tolist() if isinstance(form, np.ndarray) else form
 
 
-def _write_beside(data: xr.Dataset, file: Path, chain: Chain) -> str:
-    require_distinct(file, inputs_of(chain))
-    if file.exists():
-        with open_netcdf(file, decode_times=False) as earlier:
-            if earlier.attrs.get("history") != WRITTEN_HERE:
-                raise ConfigError(f"{file} would be replaced by the config's data. Move it, or choose another name.")
-    with replacing(file) as partial:
-        data.drop_encoding().assign_attrs(history=WRITTEN_HERE).to_netcdf(partial, engine="netcdf4")
-    return file.name
+def _renamed(value: Any, plan: Plan, name_of: Callable[[Path], str]) -> Any:
+    """With new names for the files that were read."""
+    if isinstance(value, Mapping) and not isinstance(value, xr.Dataset):
+        return {key: _renamed(item, plan, name_of) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_renamed(item, plan, name_of) for item in value]
+    is_file = isinstance(value, (str, Path)) and str(value) in plan.files.named
+    return name_of(plan.files.named[str(value)]) if is_file else value
 
 
-def _portable(value: Any, key: str, chain: Chain, path: Path) -> Any:
-    """Plain YAML values. Files that were read are named from the new folder; data in memory goes into files there."""
-    if isinstance(value, xr.Dataset):
-        return _write_beside(value, path.with_name(f"{path.stem}.{key}.nc"), chain)
+def _component(spec: Any, name: str, plan: Plan, name_of: Callable[[Path], str]) -> dict[str, Any]:
+    spec, model = shorthand("model")(spec), plan.nodes[name].model
+    found = {key: value if key == "model" else _renamed(value, plan, name_of) for key, value in spec.items()}
+    for key, read in (("parameters", model.read_parameters), ("initial", model.read_initial)):
+        if spec.get(key):
+            found[key] = {variable: _listed(values.form) for variable, values in read(spec[key]).items()}
+    for setting in model.declaration.settings:
+        if setting.type in (float, int) and hasattr(spec.get(setting.name), "attrs"):
+            found[setting.name] = setting.parse(spec[setting.name], plan.files)
+    return found
+
+
+def _settled(content: Mapping[str, Any], plan: Plan, name_of: Callable[[Path], str]) -> dict[str, Any]:
+    """Parameters in declared units and by id, and each file under `name_of` its path."""
+    found = {
+        key: _renamed(value, plan, name_of) if key in ("data", "state") else value for key, value in content.items()
+    }
+    components = content["components"].items()
+    return {**found, "components": {name: _component(spec, name, plan, name_of) for name, spec in components}}
+
+
+def self_contained(content: Mapping[str, Any], plan: Plan) -> dict[str, Any]:
+    """`content`, a variant of the plan's config, with absolute paths and data of its own."""
+    found = private(_settled({**content, "data": _data(content, plan, in_memory=False)}, plan, str))
+    for section, key in (("output", "path"), ("state", "save")):
+        if (entry := shorthand("path")(found.get(section))) and isinstance(entry, dict) and entry.get(key):
+            found[section] = {**entry, key: str(resolve_path(entry[key], plan.document.folder))}
+    return found
+
+
+def _data(content: Mapping[str, Any], plan: Plan, *, in_memory: bool) -> dict[str, Any]:
+    """Data whose files have changed, and with `in_memory` data that never had one, as it was read."""
+    data = dict(content.get("data") or {})
+    for name, source in plan.sources.items():
+        source.require_unchanged()
+        if (in_memory and not source.paths) or any(map(plan.files.has_changed, source.paths)):
+            data[name] = source.data
+    return data
+
+
+class _Writer:
+    """Makes plain YAML values. What is too rich or too large for those goes into files beside the config."""
+
+    def __init__(self, plan: Plan, path: Path) -> None:
+        self.plan, self.path = plan, path
+
+    def name_of(self, file: Path) -> str:
+        self.plan.files.require_unchanged(file)
+        try:
+            return Path(os.path.relpath(file.resolve(), self.path.parent.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return file.resolve().as_posix()
+
+    def _free_place(self, key: tuple[str, ...], suffix: str) -> Path:
+        file = self.path.with_name(".".join([self.path.stem, *(key[1:] or key), suffix]))
+        require_distinct(file, self.plan.inputs)
+        if file.exists() and not _is_ours(file):
+            raise ConfigError(f"{file} would be replaced by the config's data. Move it, or choose another name.")
+        return file
+
+    def _dataset(self, data: xr.Dataset, key: tuple[str, ...]) -> str:
+        with replacing(file := self._free_place(key, "nc")) as partial:
+            data.drop_encoding().assign_attrs(history=WRITTEN_HERE).to_netcdf(partial, engine="netcdf4")
+        return file.name
+
+    def _table(self, frame: pd.DataFrame, key: tuple[str, ...]) -> Any:
+        frame = frame.reset_index(drop=frame.index.name is None or frame.index.name in frame.columns)
+        if frame.size <= MOST_INLINE:
+            return self.plain(frame.to_dict("list"), key)
+        write_text(file := self._free_place(key, "csv"), f"# {WRITTEN_HERE}\n{frame.to_csv(index=False)}")
+        return file.name
+
+    def plain(self, value: Any, key: tuple[str, ...] = ()) -> Any:
+        if isinstance(value, xr.Dataset):
+            return self._dataset(value, key)
+        if isinstance(value, SavedState):
+            return value.save(self._free_place(("", "state"), "nc")).name
+        if isinstance(value, Table):
+            headers = {column: f"{column} ({unit})" for column, unit in value.units.items() if unit}
+            return self._table(value.frame.rename(columns=headers), key)
+        if isinstance(value, pd.DataFrame):
+            return self._table(value, key)
+        if isinstance(value, Mapping):
+            kept = {str(name): item for name, item in value.items() if item is not None or key[-1:] == ("inputs",)}
+            return {name: self.plain(item, (*key, name)) for name, item in kept.items()}
+        if isinstance(value, (np.ndarray, pd.Series, xr.DataArray)):
+            unit, values = getattr(value, "attrs", {}).get("units"), np.ma.asanyarray(value)
+            if values.ndim and (unit or values.size > MOST_INLINE) and values.dtype.kind in "fiu":
+                column = "row", as_floats(values).ravel(), {"units": unit} if unit else {}
+                return self._dataset(xr.Dataset({key[-1]: column}), key)
+            return self.plain(values.tolist(), key)
+        if isinstance(value, (list, tuple, range)):
+            return [self.plain(item, key) for item in value]
+        return _scalar(value)
+
+
+def _scalar(value: Any) -> Any:
     if isinstance(value, (timedelta, np.timedelta64)):
         return format_duration(parse_duration(value))
-    if isinstance(value, pd.DataFrame):
-        return _portable(value.reset_index(drop=value.index.name is None).to_dict("list"), key, chain, path)
-    if isinstance(value, Mapping):
-        return {
-            str(name): _portable(item, str(name), chain, path)
-            for name, item in value.items()
-            if item is not None or key == "inputs"
-        }
-    if isinstance(value, (list, tuple, np.ndarray, pd.Series, xr.DataArray)):
-        items = value if isinstance(value, (list, tuple)) else np.asarray(value).tolist()
-        return [_portable(item, key, chain, path) for item in items] if isinstance(items, (list, tuple)) else items
-    if isinstance(value, (str, Path)):
-        file = resolve_path(value, chain.document.folder)
-        return _relative(file, path.parent) if file in chain.files.used else str(value)
     if isinstance(value, type):
         return f"{value.__module__}:{value.__name__}"
-    if isinstance(value, np.number):
-        return value.item()
-    return value if value is None or isinstance(value, (int, float)) else str(value)
+    value = value.item() if isinstance(value, (np.number, np.bool_)) else value
+    if value is None or isinstance(value, (int, float)):
+        return value if value == value else None
+    return str(value)
 
 
-def save_config(content: Mapping[str, Any], chain: Chain, path: Path, heading: str) -> None:
-    """Write `content`, a variant of the chain's config, so that it runs from `path`."""
-    require_distinct(path, inputs_of(chain))
-    data = dict(content.get("data", {}))
-    for name, source in chain.sources.items():
-        if hasattr(chain.config.data[name].path[0], "attrs"):
-            data[name] = _portable(source.data, name, chain, path)
-    portable = _portable({"version": chain.config.version, **content, "data": data}, "", chain, path)
-    write_text(path, f"# {heading}\n{format_yaml(portable)}")
+def _is_ours(file: Path) -> bool:
+    if not is_netcdf(file):
+        return file.read_bytes().startswith(f"# {WRITTEN_HERE}".encode())
+    with open_netcdf(file, decode_times=False) as earlier:
+        return earlier.attrs.get("history") == WRITTEN_HERE
+
+
+def save_config(content: Mapping[str, Any], chain: Chain | Plan, path: Path, heading: str) -> None:
+    """Write `content`, a variant of the config of a chain or plan, so that it runs from `path`."""
+    plan = chain.plan if isinstance(chain, Chain) else chain
+    require_distinct(path, plan.inputs)
+    writer = _Writer(plan, path)
+    content = {"version": plan.config.version, **content, "data": _data(content, plan, in_memory=True)}
+    text = format_yaml(writer.plain(_settled(content, plan, writer.name_of)))
+    write_text(path, f"# {' '.join(heading.split())}\n{text}")

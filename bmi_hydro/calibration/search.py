@@ -7,6 +7,7 @@ inner state has to be stored.
 import time
 import zipfile
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,8 @@ from bmi_hydro.io import replacing
 from .optimizers import OPTIMIZERS
 from .problem import Problem
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no labels: its points follow the config's order, and its default objective the first of them."""
 PENALTY = 1e12
 SAVE_EVERY_SECONDS = 10
 Progress = Callable[[float, str], None]
@@ -45,6 +47,18 @@ class Search:
         """NaN for runs that failed."""
         return np.concatenate([losses for _, losses in self._generations])
 
+    @property
+    def values(self) -> np.ndarray:
+        return self.problem.space.values(self.points)
+
+    @cached_property
+    def best(self) -> tuple[np.ndarray, float]:
+        """The values and their loss. They are those that it started from, unless a run beat them."""
+        start = self.problem.space.start_values
+        found, loss = self.values[np.nanargmin(self.losses)], float(np.nanmin(self.losses))
+        at_start = float(self.problem.losses_at(start[None]).sum())
+        return (start, at_start) if at_start < loss else (found, loss)
+
     def _mismatch(self) -> ConfigError:
         return ConfigError(
             f"{self.checkpoint} is of another calibration: data, ranges or settings differ. Do not resume."
@@ -58,12 +72,18 @@ class Search:
             with np.load(self.checkpoint, allow_pickle=False) as saved:
                 version, points, losses = int(saved["version"]), saved["points"], saved["losses"]
                 self.population = self.problem.spec.population or int(saved["population"])
+                space = self.problem.space
+                labels = saved["labels"].tolist() if version == 2 else space.labels
+                leader = str(saved["leader"]) if version == 2 else space.axes[0].component
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise DataError(f"{self.checkpoint} is no checkpoint of a calibration. Remove it.") from error
-        if version != FORMAT_VERSION:
+        if version not in (1, FORMAT_VERSION):
             raise DataError(f"{self.checkpoint} has format version {version}. Upgrade bmi-hydro, or remove it.")
-        if points.shape[1:] != self._saved[0].shape[1:]:
+        if points.shape[1:] != (len(labels),) or sorted(labels) != sorted(space.labels):
             raise self._mismatch()
+        space.arrange(labels)
+        if leader != self.problem.leader and leader in self.problem.plan.nodes:
+            self.problem.aim_like(leader)
         if not np.allclose(self.problem.losses(points[:32]), losses[:32], rtol=1e-12, atol=0, equal_nan=True):
             raise self._mismatch()
         self._saved = points, losses
@@ -72,7 +92,13 @@ class Search:
         if self.checkpoint and self._used > len(self._saved[1]):
             with replacing(self.checkpoint) as partial, partial.open("wb") as file:
                 np.savez(
-                    file, version=FORMAT_VERSION, population=self.population, points=self.points, losses=self.losses
+                    file,
+                    version=FORMAT_VERSION,
+                    population=self.population,
+                    points=self.points,
+                    losses=self.losses,
+                    labels=[self.problem.space.labels[index] for index in self.problem.space.order],
+                    leader=self.problem.leader,
                 )
         self._saved_at = time.monotonic()
 

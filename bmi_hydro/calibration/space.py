@@ -1,16 +1,17 @@
 """The search space: a unit cube with an axis per free value, mapped to a chain's parameters."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling import Plan
 from bmi_hydro.coupling.node import Node
-from bmi_hydro.errors import ConfigError, listing, located, suggest
+from bmi_hydro.errors import ConfigError, located, suggest
 from bmi_hydro.model import Parameter, PerMember
+from bmi_hydro.model.forms import classes_of
 
 from .spec import CalibrationSpec, FreeSpec
 
@@ -29,31 +30,32 @@ class Axis:
     is_multiplier: bool = False
     by: str | None = None
     group: str | None = None
+    is_uniform: bool = True
+    """Whether the configured values are all the same, as the searched ones will be."""
+
+    @property
+    def unit(self) -> str:
+        return "1" if self.is_multiplier else self.parameter.unit
+
+    @property
+    def is_representable(self) -> bool:
+        """Whether the configured values are among those that it searches."""
+        return self.is_uniform and self.low <= self.start <= self.high
 
     def label(self, qualified: bool) -> str:
         name = f"{self.component}.{self.parameter.name}" if qualified else self.parameter.name
         return name + (" multiplier" if self.is_multiplier else f"[{self.group}]" if self.by else "")
 
-    def value(self, share: Any) -> Any:
-        scaled = self.low * (self.high / self.low) ** share if self.log else self.low + (self.high - self.low) * share
-        return np.clip(scaled, self.low, self.high)
+    def unbounded(self, share: np.ndarray | float) -> np.ndarray:
+        low, high = self.low, self.high
+        return np.asarray(low * (high / low) ** share if self.log else low + (high - low) * share)
+
+    def value(self, share: np.ndarray | float) -> np.ndarray:
+        return np.clip(self.unbounded(share), self.low, self.high)
 
     def share(self, value: float) -> float:
         low, high, at = self.low, self.high, min(max(value, self.low), self.high)
         return float(np.log(at / low) / np.log(high / low) if self.log else (at - low) / (high - low))
-
-
-def _find(chain: Chain, label: str) -> tuple[Node, Parameter]:
-    every = [(node, p) for node in chain.nodes.values() for p in node.model.declaration.parameters]
-    found = [(node, p) for node, p in every if label in (p.name, f"{node.name}.{p.name}")]
-    if len(found) > 1:
-        raise ConfigError(
-            f"Several components have '{label}'. Say which: {listing(f'{n.name}.{label}' for n, _ in found)}."
-        )
-    if not found:
-        names = [f"{node.name}.{p.name}" if "." in label else p.name for node, p in every]
-        raise ConfigError(f"There is no parameter '{label}'. {suggest(label, names)}")
-    return found[0]
 
 
 def _multipliers_within_domain(parameter: Parameter, values: np.ndarray) -> tuple[float, float]:
@@ -79,33 +81,33 @@ def _axes(node: Node, parameter: Parameter, spec: FreeSpec) -> Iterator[Axis]:
     parameter.domain.require(name, bounds)
     log = parameter.log and bounds[0] > 0 if spec.log is None else spec.log
     if not spec.by:
-        yield Axis(node.name, parameter, *bounds, log, float(np.median(values)))
+        yield Axis(node.name, parameter, *bounds, log, float(np.median(values)), is_uniform=not np.ptp(values))
         return
-    if spec.by != "id" and grid.table is None:
-        raise ConfigError(f"'{node.name}' has no table to hold the column '{spec.by}'. Give it `cells`.")
-    classes = grid.ids.astype(str) if spec.by == "id" or grid.table is None else grid.table.text(spec.by)
+    classes = classes_of(grid, spec.by)
     for group in spec.classes or dict.fromkeys(map(str, classes)):
         if group not in classes:
             raise ConfigError(f"No place has {spec.by} '{group}'. {suggest(group, classes)}", key=("classes",))
-        yield Axis(
-            node.name, parameter, *bounds, log, float(np.median(values[classes == group])), by=spec.by, group=group
-        )
+        own = values[classes == group]
+        start, is_uniform = float(np.median(own)), not np.ptp(own)
+        yield Axis(node.name, parameter, *bounds, log, start, by=spec.by, group=group, is_uniform=is_uniform)
 
 
 class Space:
-    def __init__(self, chain: Chain, spec: CalibrationSpec, components: set[str]) -> None:
+    def __init__(self, plan: Plan, spec: CalibrationSpec, components: set[str]) -> None:
         """`components` are those whose parameters are free by default."""
-        self.chain = chain
+        self.plan = plan
         chosen: dict[tuple[str, str], tuple[tuple[str, ...], Node, Parameter, FreeSpec]] = {}
-        for node in chain.nodes.values() if spec.free is None else ():
-            fixed = {*node.spec.parameters, *node.model.idle_parameters()}
+        for node in plan.nodes.values() if spec.free is None else ():
+            fixed = {*node.model.values, *node.model.idle_parameters()}
             for parameter in node.model.declaration.parameters if node.name in components else ():
                 if parameter.calibrate and parameter.range and parameter.name not in fixed:
                     chosen[node.name, parameter.name] = (), node, parameter, FreeSpec.checked({})
         for key, entries in (("free", spec.free), ("ranges", spec.ranges)):
             for label, free in (entries or {}).items():
                 with located(key, label):
-                    node, parameter = _find(chain, label)
+                    port = plan.parameter(label)
+                node = plan.nodes[port.owner]
+                parameter = node.model.declaration.pick(node.model.declaration.parameters, port.variable, "parameter")
                 chosen[node.name, parameter.name] = (key, label), node, parameter, free
         self.axes: list[Axis] = []
         for place, node, parameter, free in chosen.values():
@@ -118,20 +120,40 @@ class Space:
                 f"{len(self.axes)} values are free; a search takes 1 to {MOST_AXES}. Name them under `free`."
             )
         self.free = {f"{node.name}.{parameter.name}": free for _, node, parameter, free in chosen.values()}
-        self.labels = [axis.label(len(chain.nodes) > 1) for axis in self.axes]
-        self.start = np.array([axis.share(axis.start) for axis in self.axes])
+        self.labels = [axis.label(len(plan.nodes) > 1) for axis in self.axes]
+        self.start_values = np.array([np.clip(axis.start, axis.low, axis.high) for axis in self.axes])
+        self.order = sorted(range(len(self.axes)), key=self._rank)
+        """The axis behind each coordinate of a point. It does not depend on the order of any keys or rows."""
+
+    def _rank(self, index: int) -> tuple[str, int, str]:
+        axis = self.axes[index]
+        declared = self.plan.nodes[axis.component].model.declaration.parameters
+        return axis.component, declared.index(axis.parameter), axis.group or ""
+
+    def arrange(self, labels: Sequence[str]) -> None:
+        """Take up the order of a stored search."""
+        self.order = [self.labels.index(label) for label in labels]
+
+    @property
+    def start(self) -> np.ndarray:
+        return np.array([self.axes[index].share(self.axes[index].start) for index in self.order])
 
     def values(self, points: np.ndarray) -> np.ndarray:
-        return np.stack([axis.value(points[..., i]) for i, axis in enumerate(self.axes)], axis=-1)
+        """In the order of `axes`."""
+        columns = np.argsort(self.order)
+        return np.stack([axis.value(points[..., i]) for i, axis in zip(columns, self.axes, strict=True)], axis=-1)
 
-    def parameters(self, points: np.ndarray) -> dict[str, dict[str, Any]]:
-        """By component, in a config's forms: for one point as plain numbers, for several as an ensemble."""
+    def parameters(self, values: np.ndarray, *, as_given: bool = False) -> dict[str, dict[str, Any]]:
+        """By component, in a config's forms: for one row of values as plain numbers, for several as an ensemble.
+
+        With `as_given`, a rule's base is what the user wrote, rather than what that was read as.
+        """
         result: dict[str, dict[str, Any]] = defaultdict(dict)
-        for axis, values in zip(self.axes, self.values(points).T, strict=True):
-            name, own = axis.parameter.name, result[axis.component]
-            value = PerMember(values) if points.ndim > 1 else float(values)
-            configured = self.chain.nodes[axis.component].spec.parameters.get(name)
-            base: Mapping[str, Any] = {} if configured is None else {"base": configured}
+        for axis, column in zip(self.axes, values.T, strict=True):
+            name, own, node = axis.parameter.name, result[axis.component], self.plan.nodes[axis.component]
+            value = PerMember(column) if values.ndim > 1 else float(column)
+            configured = (node.spec.parameters if as_given else node.model.values).get(name)
+            base = {} if configured is None else {"base": configured}
             if axis.is_multiplier:
                 own[name] = {**base, "times": value}
             elif axis.by:

@@ -12,7 +12,7 @@ from bmi_hydro.errors import HydroError, HydroWarning
 from bmi_hydro.registry import registry
 from bmi_hydro.version import __version__
 
-REFUSED, INTERRUPTED = 2, 130
+REFUSED = 2
 
 
 def _as_command(name: str, function: Any, summary: str) -> Any:

@@ -9,16 +9,24 @@ from bmi_hydro.errors import ConfigError
 from bmi_hydro.output.provenance import require_distinct
 from bmi_hydro.terminal import print_table, print_written, progress_bar
 
-from . import INTERRUPTED
-from .arguments import ConfigFile, Runs, Seed, Threads
+from .arguments import INTERRUPTED, ConfigFile, Runs, Seed, Threads
 from .summaries import print_scores
 
 Dates = tuple[str, str] | None
 
 
 def print_fit(fit: Fit) -> None:
-    rows = [(v.name, f"{v.value:.5g}", "" if v.unit == "1" else v.unit, f"{v.low:g} to {v.high:g}") for v in fit.values]
-    print_table("Parameters", ("name", "value", "unit", "range"), rows, right=[1])
+    rows = [
+        (
+            v.name,
+            f"{v.value:.5g}",
+            "" if v.unit == "1" else v.unit,
+            f"{v.low:g} to {v.high:g}",
+            v.bound and f"on its {v.bound} bound",
+        )
+        for v in fit.values
+    ]
+    print_table("Parameters", ("name", "value", "unit", "range", ""), rows, right=[1])
     print_scores(fit.scores)
     print(f"\n{fit.summary()}")
 

@@ -31,7 +31,7 @@ def command(
         header = ("model", "objective", *(f"{role} {name.upper()}" for name, role in medians.columns))
         rows = [(*labels, *(f"{value:.3f}" for value in values)) for labels, *values in medians.itertuples()]
         print_table("Median scores", header, rows, right=range(2, len(header)))
-    print(f"\n{len(study.plan)} tasks: {study.reused} done earlier, {len(failed)} failed.")
+    print(f"\n{len(study.tasks)} tasks: {study.reused} done earlier, {len(failed)} failed.")
     print_written(study.written)
     for (catchment, reason), tasks in failed.groupby(["catchment", "error"], sort=False):
         print(f"Error: {catchment} failed with {listing(tasks['model'].unique(), 4)}: {reason}", file=sys.stderr)

@@ -1,16 +1,23 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+import pandas as pd
 import typer
 
 from bmi_hydro import numerics
 from bmi_hydro.calibration import sample, sensitivity
-from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling import Plan
+from bmi_hydro.coupling.resolving import resolve
 from bmi_hydro.io import write_table
-from bmi_hydro.output.provenance import inputs_of, require_distinct
+from bmi_hydro.output.provenance import require_distinct
 from bmi_hydro.terminal import print_table, print_written, progress_bar
 
 from .arguments import ConfigFile, Runs, Seed, Threads
+
+
+def _index(row: pd.Series, name: str) -> tuple[str, str]:
+    return f"{row[name]:.3f}", f"{row[f'{name}_low']:.2f} to {row[f'{name}_high']:.2f}"
 
 
 def command(
@@ -23,13 +30,15 @@ def command(
 ) -> None:
     """Score a Latin hypercube of the parameters that `calibrate` would search."""
     output = output or config.parent / "out" / f"{config.stem}.{'sobol' if sobol else 'sample'}.csv"
-    with Chain(config) as chain:
-        require_distinct(output, inputs_of(chain))
+    plan = resolve(Plan, config)
+    require_distinct(output, plan.inputs)
     with numerics.threads(threads), progress_bar("Sampling") as progress:
-        table = (sensitivity if sobol else sample)(config, runs=runs, seed=seed, progress=progress)
+        explore = partial(sensitivity, intervals=True) if sobol else sample
+        table = explore(plan, runs=runs, seed=seed, progress=progress)
     if sobol:
-        rows = [(name, f"{first:.3f}", f"{total:.3f}") for name, first, total in table.itertuples()]
-        print_table(f"Sobol indices from {table.attrs['runs']} runs", ("", "first order", "total"), rows, right=[1, 2])
+        rows = [(name, *_index(row, "first_order"), *_index(row, "total")) for name, row in table.iterrows()]
+        header = ("", "first order", "95 % interval", "total", "95 % interval")
+        print_table(f"Sobol indices from {table.attrs['runs']} runs", header, rows, right=[1, 2, 3, 4])
     else:
         loss = table["loss"]
         print(

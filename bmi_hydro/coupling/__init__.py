@@ -3,7 +3,23 @@
 from .chain import Chain
 from .config import ChainConfig
 from .loading import load_config
-from .observations import Observed, read_observations
-from .probes import Probe, collect, output_probes
+from .observations import Observed
+from .plan import Plan
+from .ports import Port
+from .probes import Probe
+from .recording import collect, output_probes, read_observations
+from .state_file import SavedState
 
-__all__ = ["Chain", "ChainConfig", "Observed", "Probe", "collect", "load_config", "output_probes", "read_observations"]
+__all__ = [
+    "Chain",
+    "ChainConfig",
+    "Observed",
+    "Plan",
+    "Port",
+    "Probe",
+    "SavedState",
+    "collect",
+    "load_config",
+    "output_probes",
+    "read_observations",
+]

@@ -1,53 +1,61 @@
-"""A chain at run time: components advance window by window, and loops step together within a window."""
+"""A plan at run time: components advance window by window, and loops step together within a window."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from copy import copy, deepcopy
+from dataclasses import replace
 from math import lcm
 from typing import Any, Self
 
 import numpy as np
 
-from bmi_hydro.errors import ConfigError, HydroError, listing, located
-from bmi_hydro.model import Files, repeat_lanes
+from bmi_hydro.errors import ConfigError, HydroError, listing, located, warn
+from bmi_hydro.model.members import Members, common_labels
+from bmi_hydro.model.values import Values
 from bmi_hydro.numerics import aligned
 
 from .accounts import Accounts
-from .assembly import Assembly
-from .config import ChainConfig
+from .config import SpinUpSpec
 from .foreign import ForeignModel
 from .links import ComponentLink
-from .loading import Config, load_config
-from .node import Node
+from .loading import Config
+from .node import AnyLink, Node
+from .plan import Plan
+from .ports import Port
+from .probes import Probe
+from .resolving import resolve
 from .restart import capture, require_own_models, restore
-from .sources import Source
-from .spin_up import spin_up
+from .spin_up import MOST_CYCLES, cycle_length, spin_up
 from .state_file import SavedState
 from .windows import window_length
 
-Port = tuple[str, str]
-"""A component's name and one of its variables."""
+Progress = Callable[[float], None]
+"""Told the share of the work that is done."""
+Parameters = Mapping[str, Mapping[str, Any]]
+"""By component, in any of a config's forms."""
 
 
 class Chain:
-    """Components wired and ready to run, from a YAML file or the same content as a dict.
+    """Components wired and ready to run, from a plan, a YAML file or the same content as a dict.
 
     With `allow_open`, an input that has no source is left for the caller to fill in `pushed`.
+    `parameters`, by component, replace those of the config. A chain can be deep-copied and pickled as it runs.
     """
 
-    def __init__(self, config: Config, *, allow_open: bool = False) -> None:
-        self.document = load_config(config)
-        self.files = Files(self.document.folder)
-        with self.document.blamed():
-            self.config = ChainConfig.checked(self.document.content)
-            parts = Assembly(self.config, self.files, allow_open)
-        self.sources: dict[str, Source] = parts.sources
-        self.nodes, self.groups, self.wiring, self.span = parts.nodes, parts.groups, parts.wiring, parts.span
-        self.period = parts.period
-        """The shortest time, in seconds, after which all components are level."""
+    def __init__(
+        self, config: Config | Plan, *, allow_open: bool = False, parameters: Parameters | None = None
+    ) -> None:
+        self.plan = plan = config if isinstance(config, Plan) else resolve(Plan, config, allow_open=allow_open)
+        self.document, self.config, self.files, self.sources = plan.document, plan.config, plan.files, plan.sources
+        self.span, self.period, self.wiring = plan.span, plan.period, plan.wiring
+        self.nodes = {name: replace(node, model=copy(node.model), memory={}) for name, node in plan.nodes.items()}
+        self.groups = [[self.nodes[name] for name in group] for group in plan.groups]
         self.links = [link for node in self.nodes.values() for link in node.component_links]
         self.pushed: dict[Port, np.ndarray] = {}
         self.accounts: Accounts | None = None
-        self._saved = parts.saved
-        self._rewind()
+        if plan.started:
+            require_own_models(self.nodes, "a second run")
+        for doubt in self._start(parameters or {}):
+            warn(doubt)
 
     @property
     def members(self) -> int:
@@ -57,44 +65,95 @@ class Chain:
     def has_foreign(self) -> bool:
         return any(isinstance(node.model, ForeignModel) for node in self.nodes.values())
 
-    def _rewind(self, parameters: Mapping[str, Mapping[str, Any]] | None = None) -> None:
-        """Components upstream of all that varies keep one member, which the others share."""
-        for group in self.groups:
-            for node in group if parameters is not None else ():
-                with self.document.blamed(), located("components", node.name):
-                    node.model.reset({**node.spec.parameters, **(parameters or {}).get(node.name, {})})
-            counts = {node.model.members for node in group}
-            counts |= {link.source.members for node in group for link in node.component_links}
-            counts |= {link.field.members for node in group for link in node.data_links}
-            if len(counts - {1}) > 1:
-                raise ConfigError(
-                    f"'{group[0].name}' meets ensembles of {listing(sorted(counts))} members. Give one size."
-                )
-            for node in group:
-                if node.model.members < max(counts):
-                    node.model.reset({**node.spec.parameters, **(parameters or {}).get(node.name, {})}, max(counts))
-            for link in (link for node in group for link in node.component_links):
-                link.reset(lcm(*(node.model.clock.step for node in group)))
-        self.time = self.span.start
-        self.accounts = None
-        if self._saved:
-            with self.document.blamed(), located("state", "load"):
-                require_own_models(self.nodes, "a restart")
-                restore(self.nodes, self._saved, keep_origin=not self.config.state.any_date)
+    def bound(self, probe: Probe) -> Probe:
+        """A plan's probe on this chain's model, whose members it then follows."""
+        model = self.nodes[probe.component].model
+        return probe if probe.model is model else replace(probe, model=model)
 
-    def reset(self, parameters: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    def _values(self, parameters: Parameters) -> dict[str, dict[str, Values]]:
+        if unknown := [name for name in parameters if name not in self.nodes]:
+            raise ConfigError(f"There is no component '{unknown[0]}' for parameters, only {listing(self.nodes)}.")
+        values = {}
+        for name, node in self.plan.nodes.items():
+            with located("components", name):
+                values[name] = {**node.model.values, **node.model.read_parameters(parameters.get(name, {}))}
+        return values
+
+    def member_axes(self, name: str, values: Mapping[str, Values] | None = None) -> list[Members]:
+        """Of all that a component is given, with these parameters or its present ones."""
+        node = self.nodes[name]
+        given = [*(node.model.values if values is None else values).values(), *node.model.initial_values.values()]
+        axes = [self.plan.members.get(node.name), *(link.field.member_axis for link in node.data_links)]
+        return [axis for axis in (*axes, *(one.members for one in given)) if axis]
+
+    def _start(self, parameters: Parameters) -> list[str]:
+        """Components upstream of all that varies keep one member, which the others share. Returns any doubts."""
+        plan = self.plan
+        for source in plan.sources.values():
+            source.require_unchanged()
+        with self.document.blamed():
+            values = self._values(parameters)
+            axes = {name: self.member_axes(name, values[name]) for name in self.nodes}
+            data = [link.field.member_axis for node in self.nodes.values() for link in node.data_links]
+            saved = plan.saved.member_axes(self.nodes) if plan.saved else {}
+            labels = common_labels([*data, *(axis for own in axes.values() for axis in own), *saved.values()])
+            counts: dict[str, int] = {}
+            for group in self.groups:
+                found = {axis.count for node in group for axis in axes[node.name]}
+                found |= {counts.get(link.source.owner, 1) for node in group for link in node.component_links}
+                if len(found - {1}) > 1:
+                    raise ConfigError(
+                        f"'{group[0].name}' meets ensembles of {listing(sorted(found))} members. Give one size."
+                    )
+                found = (found - {1}) or {saved[node.name].count for node in group if node.name in saved}
+                for node in group:
+                    counts[node.name] = count = max(found, default=1)
+                    node.model.member_labels = labels.get(count)
+                    with located("components", node.name):
+                        node.model.reset(values[node.name], count)
+                stride = lcm(*(node.model.clock.step for node in group))
+                for node in group:
+                    for link in node.component_links:
+                        node.memory[link] = link.first_memory(self.nodes[link.source.owner].model, stride)
+            self.time, self.accounts = self.span.start, None
+            if not plan.saved:
+                return []
+            with located("state", "load"):
+                require_own_models(self.nodes, "a restart")
+                doubts = restore(self.nodes, plan.saved, keep_origin=not self.config.state.any_date)
+        return [] if self._spins_up else doubts
+
+    def reset(self, parameters: Parameters | None = None) -> None:
         """Go back to the start. `parameters`, by component, replace those of the config."""
         require_own_models(self.nodes, "a second run")
-        self._rewind(parameters or {})
+        self._start(parameters or {})
+
+    @property
+    def _spins_up(self) -> bool:
+        """A run that continues from a saved state has had its spin-up."""
+        return self.plan.spin_up is not None and (self.plan.saved is None or self.config.state.any_date)
 
     def spin_up(self) -> None:
-        """A run that continues from a saved state has had its spin-up."""
-        if self.config.spin_up and (self._saved is None or self.config.state.any_date):
+        if self.plan.spin_up and self._spins_up:
             with self.document.blamed(), located("spin_up"):
-                spin_up(self, self.config.spin_up)
+                if not self.repeat_start(self.plan.spin_up):
+                    warn(
+                        f"After {MOST_CYCLES} cycles of spin-up some stores still drift, as snow does that never melts."
+                    )
+
+    def repeat_start(self, spec: SpinUpSpec, most: int = MOST_CYCLES, probes: Sequence[Probe] = ()) -> bool:
+        """Spin up as `spec` says. False if it was to go on until the stores settle, and they did not."""
+        require_own_models(self.nodes, "a spin-up")
+        stop = self.span.start + cycle_length(spec, self.span, self.period)
+
+        def cycle() -> None:
+            self.run(probes, stop=stop)
+            self.seek(self.span.start)
+
+        return spin_up(self.nodes, cycle, spec, most)
 
     def open_accounts(self) -> Accounts:
-        self.accounts = Accounts(self.nodes)
+        self.accounts = Accounts(self.nodes, self.plan.ledger)
         return self.accounts
 
     def seek(self, time: int) -> None:
@@ -103,60 +162,97 @@ class Chain:
             node.model.position = (time - self.span.start) // node.model.clock.step
 
     def capture(self) -> SavedState:
+        """A snapshot in memory: all states, what the links hold, the time and the budget so far."""
         require_own_models(self.nodes, "saving the state")
-        return SavedState(self.time, self.span.calendar, {name: capture(node) for name, node in self.nodes.items()})
+        components = {name: capture(node) for name, node in self.nodes.items()}
+        totals = {key: values.copy() for key, values in self.accounts.totals.items()} if self.accounts else None
+        return SavedState(self.time, self.span.calendar, components, totals=totals)
 
-    def _needed(self, ports: Collection[Port]) -> dict[Port, tuple[int, ...]]:
+    def restore(self, state: SavedState) -> None:
+        """Go back, or ahead, to a snapshot of this chain or of one like it. The parameters stay as they are."""
+        require_own_models(self.nodes, "a restart")
+        span = self.span
+        within = span.start <= state.time <= (state.time if span.stop is None else span.stop)
+        if state.calendar != span.calendar or not within or (state.time - span.start) % self.period:
+            raise ConfigError(f"{state} is of {state.date}, which is no step of the run {span}. Use one of this run.")
+        for doubt in restore(self.nodes, state, keep_origin=True):
+            warn(doubt)
+        self.seek(state.time)
+        if self.accounts or state.totals:
+            self.open_accounts().take_over(state.totals or {})
+
+    def _needed(self, ports: Collection[tuple[str, str]]) -> dict[Port, tuple[int, ...]]:
         """The outputs that have to be computed, with the shape of one step."""
-        needed = [*ports, *((link.owner, link.output.name) for link in self.links)]
-        if self.accounts:
-            needed += [(name, term) for name, node in self.nodes.items() for term in self.accounts.terms(node)]
-        outputs = {
-            (name, v.name): node.model.shape_of(v)
-            for name, node in self.nodes.items()
-            for v in node.model.declaration.all_outputs
-        }
-        return {port: outputs[port] for port in needed if port in outputs}
+        needed = [*(Port(*port) for port in ports), *(link.source for link in self.links)]
+        needed += self.accounts.outputs if self.accounts else []
+        models = {port: self.nodes[port.owner].model for port in needed}
+        return {port: model.shape_of(model.declaration.exchanged[port.variable]) for port, model in models.items()}
 
-    def windows(self, stop: int, ports: Collection[Port] = (), multiple: int = 1) -> Iterator[int]:
+    def windows(self, stop: int, ports: Collection[tuple[str, str]] = (), multiple: int = 1) -> Iterator[int]:
         """The lengths, in seconds, of windows that take the chain to `stop` in bounded memory."""
         length = window_length(self.nodes, self._needed(ports), lcm(self.period, multiple))
         for start in range(self.time, stop, length):
             yield min(length, stop - start)
 
+    def run(
+        self,
+        probes: Sequence[Probe],
+        take: Callable[[list[np.ndarray]], None] | None = None,
+        *,
+        stop: int | None = None,
+        into: Sequence[np.ndarray] = (),
+        progress: Progress | None = None,
+    ) -> None:
+        """Go on to `stop` or the end. Each window's records are passed to `take`, or written `into` an array each."""
+        start, stop, ports = self.time, stop or self.span.stop or self.time, {probe.port for probe in probes}
+        # A kernel writes straight into the records of a probe that takes all of its output.
+        whole = [probe.places is None and probe.every == probe.model.clock.step for probe in probes]
+        direct = {probe.port: number for number, probe in enumerate(probes) if into and whole[number]}
+        for seconds in list(self.windows(stop, ports, lcm(*(probe.every for probe in probes)))):
+            done = self.time - start
+            rows = [r[done // p.every : (done + seconds) // p.every] for p, r in zip(probes, into, strict=False)]
+            offered = {port: rows[number].reshape(*rows[number].shape[:-2], -1) for port, number in direct.items()}
+            produced = self.advance(seconds, ports, offered)
+            for number, target in enumerate(rows):
+                if direct.get(probes[number].port) != number:
+                    target[...] = probes[number].sample(produced[probes[number].port])
+            if take:
+                take([probe.sample(produced[probe.port]) for probe in probes])
+            del produced
+            if progress:
+                progress((self.time - self.span.start) / (stop - self.span.start))
+
     def advance(
-        self, seconds: int, ports: Collection[Port] = (), into: Mapping[Port, np.ndarray] | None = None
+        self, seconds: int, ports: Collection[tuple[str, str]] = (), into: Mapping[Port, np.ndarray] | None = None
     ) -> dict[Port, np.ndarray]:
-        """Run for `seconds`, a multiple of the period. Returns the outputs as (step, ..., lane).
+        """Take one window of `seconds`, a multiple of the period. Returns the outputs as (step, ..., lane).
 
         `into` offers arrays to write some of them to.
         """
-        produced = dict(into or {})
+        produced = {Port(*port): values for port, values in (into or {}).items()}
         for port, shape in self._needed(ports).items():
             if port not in produced:
-                produced[port] = aligned((seconds // self.nodes[port[0]].model.clock.step, *shape))
+                produced[port] = aligned((seconds // self.nodes[port.owner].model.clock.step, *shape))
+        if not self.plan.started and self.has_foreign:
+            self.plan.started.update(self.nodes)
         for group in self.groups:
             self._advance_group(group, seconds, produced)
         if self.accounts:
-            for name, node in self.nodes.items():
-                self.accounts.add_terms(node, {v: values for (owner, v), values in produced.items() if owner == name})
-            for link in self.links:
-                self.accounts.add_sent(link, produced[link.owner, link.output.name])
-            self.accounts.end_step()
+            self.accounts.add_outputs(produced)
         self.time += seconds
         return produced
 
     def _advance_group(self, group: list[Node], seconds: int, produced: Mapping[Port, np.ndarray]) -> None:
         inside = {node.name for node in group}
-        lagged = [link for node in group for link in node.component_links if link.spec.lag]
+        lagged = [(node, link) for node in group for link in node.component_links if link.spec.lag]
         stride = lcm(*(node.model.clock.step for node in group)) if lagged else seconds
-        ready: dict[Any, np.ndarray] = {}
+        ready: dict[AnyLink, np.ndarray] = {}
         for node in group:
             for link in (link for links in node.links.values() for link in links):
                 if not isinstance(link, ComponentLink):
                     ready[link] = link.fetch(self.time, seconds // node.model.clock.step)
-                elif link.owner not in inside:
-                    ready[link] = self._deliver(link, produced[link.owner, link.output.name])
+                elif link.source.owner not in inside:
+                    ready[link] = self._deliver(node, link, produced[link.source])
         for offset in range(0, seconds, stride):
 
             def part(values: np.ndarray, offset: int = offset) -> np.ndarray:
@@ -168,23 +264,23 @@ class Chain:
                 arrived = {link: part(ready[link]) for links in node.links.values() for link in links if link in ready}
                 for link in node.component_links:
                     if link not in ready:
-                        values = link.memory["held"] if link.spec.lag else part(produced[link.owner, link.output.name])
-                        arrived[link] = self._deliver(link, values)
-                out = {variable: part(values) for (name, variable), values in produced.items() if name == node.name}
+                        values = node.memory[link]["held"] if link.spec.lag else part(produced[link.source])
+                        arrived[link] = self._deliver(node, link, values)
+                out = {port.variable: part(values) for port, values in produced.items() if port.owner == node.name}
                 self._run(node, stride // node.model.clock.step, arrived, out)
-            for link in lagged:
-                link.hold(part(produced[link.owner, link.output.name]))
+            for node, link in lagged:
+                link.hold(part(produced[link.source]), node.memory[link])
             if self.accounts:
                 self.accounts.end_step()
 
-    def _deliver(self, link: ComponentLink, values: np.ndarray) -> np.ndarray:
-        delivered = link.deliver(values)
+    def _deliver(self, node: Node, link: ComponentLink, values: np.ndarray) -> np.ndarray:
+        delivered = link.deliver(values, node.memory[link])
         if self.accounts:
             self.accounts.add_delivered(link, delivered)
         return delivered
 
-    def _run(self, node: Node, steps: int, arrived: Mapping[Any, np.ndarray], out: dict[str, np.ndarray]) -> None:
-        forcing = {name: add_up([arrived[link] for link in links]) for name, links in node.links.items() if links}
+    def _run(self, node: Node, steps: int, arrived: Mapping[AnyLink, np.ndarray], out: dict[str, np.ndarray]) -> None:
+        forcing = {name: node.add_up(name, [arrived[k] for k in links]) for name, links in node.links.items() if links}
         forcing |= {
             name: np.repeat(v[None], steps, axis=0) for (owner, name), v in self.pushed.items() if owner == node.name
         }
@@ -194,15 +290,11 @@ class Chain:
             error.message = f"{node.name}: {error.message}" if len(self.nodes) > 1 else error.message
             raise
         if self.accounts:
-            self.accounts.add_terms(node, forcing)
+            self.accounts.add_inputs(node, forcing)
 
     def check_forcing(self) -> None:
         """Read all forcing once, so that a gap or an impossible value shows before the first step."""
-        start = self.time
-        for seconds in self.windows(self.span.stop or start):
-            for link in (link for node in self.nodes.values() for link in node.data_links):
-                link.check(start, seconds)
-            start += seconds
+        _ = self.plan.data_entries
 
     def close(self) -> None:
         for node in self.nodes.values():
@@ -210,13 +302,12 @@ class Chain:
         for source in self.sources.values():
             source.data.close()
 
+    def __copy__(self) -> Self:
+        """Two chains that shared their models would move each other."""
+        return deepcopy(self)
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-
-def add_up(parts: list[np.ndarray]) -> np.ndarray:
-    lanes = max(part.shape[-1] for part in parts)
-    return sum((repeat_lanes(part, lanes) for part in parts[1:]), repeat_lanes(parts[0], lanes))

@@ -1,5 +1,6 @@
 """The shape of a chain's config. What each model accepts is checked against its declaration."""
 
+import os
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
@@ -27,6 +28,19 @@ def _name(value: str) -> str:
     return value
 
 
+def _members(value: Any) -> Any:
+    labels = value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else value
+    if isinstance(labels, (list, tuple)) and len(set(map(str, labels))) < max(1, len(labels)):
+        raise ValueError("The labels of members must differ. List each once.")
+    if isinstance(labels, bool) or (isinstance(labels, (int, float)) and labels < 1):
+        raise ValueError(f"Give the number of members, 1 or more, or a list of their labels, not {labels}.")
+    return labels
+
+
+def _state(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
 def listed(value: Any) -> Any:
     return value if isinstance(value, list) else list(value) if isinstance(value, tuple) else [value]
 
@@ -40,6 +54,7 @@ DurationText = Annotated[Any, AfterValidator(_duration), Field(json_schema_extra
 Version = Annotated[int, AfterValidator(_version)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[list[str], BeforeValidator(listed, json_schema_input_type=str | list[str])]
+MembersSpec = Annotated[int | list[int | str] | None, BeforeValidator(_members)]
 
 
 class TimeSpec(Section):
@@ -101,12 +116,21 @@ class ComponentSpec(Section):
         list[LinkSpec],
         BeforeValidator(_preferred, json_schema_input_type=str | LinkSpec | list[str | LinkSpec]),
     ] = Field(default=[], alias="from", description="Where to look first for inputs, with link options for them all")
+    members: MembersSpec = Field(
+        default=None, description="Run this component, and all that it feeds, as an ensemble: a number, or labels"
+    )
+    leaves: Names | None = Field(
+        default=None, description="Outputs whose water is meant to leave the chain, though it has a river"
+    )
 
 
 class ObservationSpec(Section):
     source: str = Field(alias="from", description="NAME.VARIABLE of the observed data")
     at: str | dict[str, str] | None = Field(default=None, description="The id of the gauged place, or {gauge: id}")
     by: str | None = Field(default=None, description="The column of the component's table that names gauges")
+    mean: bool | None = Field(
+        default=None, description="Whether an observed store, such as depth, is a mean over its step or the last value"
+    )
 
 
 class OutputSpec(Section):
@@ -115,6 +139,9 @@ class OutputSpec(Section):
         default=[], description="COMPONENT.VARIABLE, or COMPONENT.* for all; by default the main ones"
     )
     every: DurationText = Field(default=None, description="The output step; by default each component's own")
+    mean: bool | Names = Field(
+        default=False, description="Stores to write as means over `every`, not as their last values; true for all"
+    )
     ids: dict[Name, Names] = Field(default={}, description="For a component, the only places to write")
     checkpoint_seconds: float = Field(default=30.0, ge=0, description="The wall time between checkpoints")
 
@@ -130,8 +157,12 @@ class SpinUpSpec(Section):
 
 
 class StateSpec(Section):
-    load: str | None = Field(default=None, description="A state file to start from")
-    save: str | None = Field(default=None, description="Where to write the final state")
+    load: Annotated[Any, BeforeValidator(_state, json_schema_input_type=str | None)] = Field(
+        default=None, description="A state file to start from; in Python, also a state in memory"
+    )
+    save: Annotated[str | None, BeforeValidator(_state)] = Field(
+        default=None, description="Where to write the final state"
+    )
     any_date: bool = Field(default=False, description="Accept a state from another date, as a warm start")
 
 
@@ -149,6 +180,9 @@ class ChainConfig(Section):
     )
     observations: dict[str, Annotated[ObservationSpec, BeforeValidator(shorthand("from"), str | ObservationSpec)]] = (
         Field(default={})
+    )
+    members: MembersSpec = Field(
+        default=None, description="Run as an ensemble even if nothing varies: a number of members, or their labels"
     )
     spin_up: Annotated[SpinUpSpec | None, BeforeValidator(shorthand("cycles"), int | str | SpinUpSpec | None)] = None
     warm_up: Any = Field(

@@ -46,13 +46,15 @@ def describe(probe: Probe) -> tuple[dict[str, int], dict[str, Any], dict[str, st
     attrs = {"units": variable.unit, "long_name": variable.description or variable.name}
     if variable.quantity and variable.quantity.cf_name and variable.unit == variable.quantity.unit:
         attrs["standard_name"] = variable.quantity.cf_name
-    if variable.timing == "store":
-        return (
-            sizes,
-            coords,
-            {**attrs, "comment": "The value at the end of the interval that the time stamp opens."},
-        )
-    return sizes, coords, {**attrs, "cell_methods": "time: mean"}
+    if members > 1 and probe.model.member_labels:
+        labels = np.fromiter(probe.model.member_labels, object, members)
+        is_plain = all(isinstance(label, (str, int, float)) for label in labels)
+        coords["member"] = "member", np.array(labels.tolist()) if is_plain else labels.astype(str), {}
+    if probe.reduction == "store":
+        attrs["comment"] = "The value at the end of the interval that the time stamp opens."
+    else:
+        attrs["cell_methods"] = f"time: {probe.reduction if probe.reduction in ('minimum', 'maximum') else 'mean'}"
+    return sizes, coords, {**attrs, **probe.marks}
 
 
 def as_dataset(probes: Sequence[Probe], records: Sequence[np.ndarray]) -> xr.Dataset:

@@ -8,8 +8,8 @@ from typing import Any, cast
 import bmipy
 import numpy as np
 
-from bmi_hydro.clock import format_duration
-from bmi_hydro.errors import ConfigError, PluginError, located
+from bmi_hydro.clock import format_duration, format_time, parse_span
+from bmi_hydro.errors import ConfigError, PluginError, located, warn
 from bmi_hydro.io.units import find_conversion, is_unit, spell
 from bmi_hydro.model import (
     CELL_SETTINGS,
@@ -92,6 +92,32 @@ class ForeignModel(Model):
 
     def close(self) -> None:
         self.bmi.finalize()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        raise ConfigError(f"BMI gives no way to copy the foreign model {self.declaration.name}. Start another chain.")
+
+
+def warn_of_own_clock(name: str, model: Model, stop: int | None) -> None:
+    """A foreign model keeps its own time, and its outputs get the run's stamps whatever that says."""
+    if not isinstance(model, ForeignModel):
+        return
+    bmi, clock, doubts = model.bmi, model.clock, []
+    with suppress(Exception):  # many classes leave these calls out
+        now, seconds = bmi.get_current_time(), clock.step / bmi.get_time_step()
+        with suppress(ConfigError):
+            if dated := re.search(r" since (\d{4}-\d\d?-\d\d?(?:[ T]\d\d?:\d\d(?::\d\d)?)?)", bmi.get_time_units()):
+                theirs = parse_span(dated[1], clock.calendar)[0] + round(now * seconds)
+                if theirs != clock.start:
+                    date = format_time(theirs, clock.calendar)
+                    doubts.append(f"stands at {date}, but the run starts at {clock.label(0)}")
+        left = (bmi.get_end_time() - now) * seconds
+        if stop is not None and 0 < left < stop - clock.start - clock.step:
+            doubts.append(f"ends after {left / clock.step:.0f} of the run's {(stop - clock.start) // clock.step} steps")
+    if doubts:
+        warn(
+            f"The own clock of '{name}' {', and '.join(doubts)}. Its outputs are stamped with the run's dates all the "
+            "same. Make its config and the chain's `time` agree."
+        )
 
 
 def _grid_number(bmi: Any, name: str) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 from bmi_hydro.errors import ConfigError
 from bmi_hydro.io import Document, read_yaml
 
-from .config import ChainConfig
+from .config import ChainConfig, ComponentSpec
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | Document
 
@@ -24,10 +24,11 @@ def load_config(config: Config, model: Any = None) -> Document:
         raise ConfigError(f"{config.path} holds no keys and values. `bmi-hydro example` writes a config to start from.")
     if "components" in content or not (model or "model" in content):
         return config
-    component = {"model": model} | {key: value for key, value in content.items() if key not in ChainConfig.model_fields}
+    shared = ChainConfig.model_fields.keys() - ComponentSpec.model_fields.keys()
+    component = {"model": model} | {key: value for key, value in content.items() if key not in shared}
     named = component["model"]
     name = re.split(r"[.:/]", named)[-1] if isinstance(named, str) else getattr(named, "__name__", "model")
-    chain = {key: value for key, value in content.items() if key in ChainConfig.model_fields}
+    chain = {key: value for key, value in content.items() if key in shared}
     if (forcing := component.pop("forcing", None)) is not None:
         chain["data"] = {**(chain.get("data") or {}), "forcing": forcing}
     renamed: dict[tuple[str, ...], tuple[str, ...]] = {("components", name): ()}

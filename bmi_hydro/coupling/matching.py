@@ -1,13 +1,12 @@
 """Which places of a link's source belong to which places of its target."""
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing
+from bmi_hydro.errors import ConfigError, DataError, listing, warn
 from bmi_hydro.io import Table, positions
 from bmi_hydro.model import Grid
 from bmi_hydro.model.grid import EARTH_RADIUS, box_area
@@ -15,6 +14,7 @@ from bmi_hydro.model.grid import EARTH_RADIUS, box_area
 from .config import LinkSpec
 
 FAR = 100_000.0  # m
+WELL_COVERED = 0.75
 CHOICES = "`space: id`, `space: overlap`, `space: idw`, `by: COLUMN` or `weights: FILE`"
 
 
@@ -24,6 +24,7 @@ class Pieces:
 
     matrix: sparse.csr_array
     are_areas: bool = False
+    doubts: tuple[str, ...] = ()
 
 
 def _pieces(targets: np.ndarray, sources: np.ndarray, sizes: np.ndarray, shape: tuple[int, int], areas: bool) -> Pieces:
@@ -85,7 +86,17 @@ def _from_table(table: Table, source: Grid, target: Grid) -> Pieces:
     return _pieces(targets, sources, sizes, (target.size, source.size), areas)
 
 
-def _overlap(source: Grid, target: Grid) -> Pieces:
+def _barely_covered(target: Grid, shares: np.ndarray) -> tuple[str, ...]:
+    if not (poor := (shares > 0) & (shares < WELL_COVERED)).any():
+        return ()
+    return (
+        f"it covers as little as {100 * shares[poor].min():.3g} % of the cells {listing(target.ids[poor], 6)}, which "
+        "get the values of that part. Check the coordinates, extend the data, or accept it with `partial: true` on "
+        "the link.",
+    )
+
+
+def _overlap(source: Grid, target: Grid, partial: bool) -> Pieces:
     theirs, ours = source.boxes(), target.boxes()
     if theirs is None or ours is None or theirs[1] != ours[1]:
         raise ConfigError(
@@ -103,7 +114,11 @@ def _overlap(source: Grid, target: Grid) -> Pieces:
     touching = ((high - low) <= 1e-9 * halves[1][targets]).any(axis=0)
     # A cell may be only partly land: its water spreads evenly over its box.
     land = 1.0 if source.area is None else (source.area / box_area(a, degrees))[sources]
-    return _pieces(targets, sources, np.where(touching, 0.0, sizes * land), (target.size, source.size), True)
+    pieces = _pieces(targets, sources, np.where(touching, 0.0, sizes * land), (target.size, source.size), True)
+    # A cell that is only partly in the basin needs no more than its own area covered.
+    needed = box_area(b, degrees) if target.area is None else np.minimum(box_area(b, degrees), target.area)
+    covered = np.bincount(targets, np.where(touching, 0.0, sizes), target.size) / np.maximum(needed, 1e-9)
+    return pieces if partial else replace(pieces, doubts=_barely_covered(target, covered))
 
 
 def _points(source: Grid, target: Grid) -> list[np.ndarray]:
@@ -127,7 +142,7 @@ def nearest_sources(source: Grid, target: Grid, count: int) -> tuple[np.ndarray,
     distances, indices = KDTree(theirs).query(ours, list(range(1, min(count, source.size) + 1)))
     if (far := distances[:, 0] > max(FAR, np.ptp(theirs, axis=0).max())).any():
         message = f"The places {listing(target.ids[far], 5)} are {distances[far, 0].min() / 1000:,.0f} km or more from"
-        warnings.warn(f"{message} their source. Are x and y swapped, or in other units?", HydroWarning, stacklevel=2)
+        warn(f"{message} their source. Are x and y swapped, or in other units?")
     return distances, indices
 
 
@@ -137,6 +152,32 @@ def _differ_in_area(source: Grid, target: Grid, found: np.ndarray) -> bool:
     return not np.allclose(source.area[found >= 0], target.area[found[found >= 0]], rtol=0.01)
 
 
+def _by_edges(source: Grid, target: Grid, partial: bool) -> Pieces:
+    """By overlap, unless the two are the same cells."""
+    found, theirs, ours = positions(source.ids, target.ids), source.boxes(), target.boxes()
+    same_ids = source.size == target.size and (found >= 0).all()
+    if theirs and ours and same_ids and theirs[1] == ours[1] and np.allclose(theirs[0], ours[0][:, found], rtol=1e-12):
+        return _each_source_to(found, source, target)
+    return _overlap(source, target, partial)
+
+
+def _by_id(source: Grid, target: Grid, *, asked: bool) -> Pieces:
+    found = positions(source.ids, target.ids)
+    # Two tables that both count from 1 need not mean the same places.
+    other_rasters = bool(source.shape or target.shape) and source.shape != target.shape
+    other_areas = target.downstream is None and _differ_in_area(source, target, found)
+    if (found < 0).all() or (not asked and (other_rasters or other_areas)):
+        raise ConfigError(
+            f"The source's places ({listing(source.ids, 4)}) are not the target's ({listing(target.ids, 4)}): their "
+            f"{'ids' if (found < 0).all() else 'cells'} differ. Say how they match, by adding {CHOICES} to the link."
+        )
+    pieces = _each_source_to(found, source, target)
+    if asked or not source.numbered or target.numbered or source.size == 1:
+        return pieces
+    doubt = f"its places have no ids, and are taken to be 1 to {source.size} in that order. Give their axis the ids."
+    return replace(pieces, doubts=(doubt,))
+
+
 def match(spec: LinkSpec, source: Grid, target: Grid, weights: Table | None) -> Pieces:
     if weights is not None:
         return _from_table(weights, source, target)
@@ -144,25 +185,14 @@ def match(spec: LinkSpec, source: Grid, target: Grid, weights: Table | None) -> 
         return _by_column(spec.by, source, target)
     if spec.space == "nearest":
         return _each_target_from(nearest_sources(source, target, 1)[1][:, 0], source, target)
-    if spec.space is None and source.lumped:
-        return _each_target_from(np.zeros(target.size, dtype=int), source, target)
-    if spec.space is None and target.lumped:
-        return _each_source_to(np.zeros(source.size, dtype=int), source, target)
-    found = positions(source.ids, target.ids)
-    theirs, ours = source.boxes(), target.boxes()
-    same_ids = source.size == target.size and bool((found >= 0).all())
-    if spec.space is None and theirs and ours:
-        same_cells = same_ids and theirs[1] == ours[1] and np.allclose(theirs[0], ours[0][:, found], rtol=1e-12)
-        return _each_source_to(found, source, target) if same_cells else _overlap(source, target)
     if spec.space == "overlap":
-        return _overlap(source, target)
-    # Two tables that both count from 1 need not mean the same places.
-    doubtful = (bool(source.shape or target.shape) and source.shape != target.shape) or (
-        _differ_in_area(source, target, found) and target.downstream is None
-    )
-    if (found < 0).all() or (spec.space is None and doubtful):
-        raise ConfigError(
-            f"The source's places ({listing(source.ids, 4)}) are not the target's ({listing(target.ids, 4)}): their "
-            f"{'ids' if (found < 0).all() else 'cells'} differ. Say how they match, by adding {CHOICES} to the link."
-        )
-    return _each_source_to(found, source, target)
+        return _overlap(source, target, spec.partial)
+    if spec.space == "id":
+        return _by_id(source, target, asked=True)
+    if source.lumped:
+        return _each_target_from(np.zeros(target.size, dtype=int), source, target)
+    if target.lumped:
+        return _each_source_to(np.zeros(source.size, dtype=int), source, target)
+    if source.boxes() and target.boxes():
+        return _by_edges(source, target, spec.partial)
+    return _by_id(source, target, asked=False)

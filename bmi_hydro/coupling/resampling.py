@@ -1,9 +1,19 @@
 """Changes of time step. Each value depends on its own steps alone, so blocks do not change the bits."""
 
+from typing import Literal
+
 import numpy as np
 
 from bmi_hydro.numerics import compiled, in_parts
-from bmi_hydro.vocabulary import Timing
+from bmi_hydro.vocabulary import Quantity, Timing
+
+Reduction = Timing | Literal["minimum", "maximum"]
+"""How several steps become one."""
+_EXTREMES: dict[str, Reduction] = {"temperature_min": "minimum", "temperature_max": "maximum"}
+
+
+def reduction_of(quantity: Quantity | None, otherwise: Reduction | None) -> Reduction | None:
+    return _EXTREMES.get(quantity.name, otherwise) if quantity else otherwise
 
 
 @compiled
@@ -18,12 +28,15 @@ def _mean_of_runs(values: np.ndarray, length: int, out: np.ndarray) -> None:
             out[row, lane] /= length
 
 
-def coarsen(values: np.ndarray, factor: int, timing: Timing | None) -> np.ndarray:
-    """Every `factor` steps as one: the mean, or a store's last value."""
+def coarsen(values: np.ndarray, factor: int, reduction: Reduction | None) -> np.ndarray:
+    """Every `factor` steps as one: the mean, a store's last value, or an extreme."""
     if factor == 1:
         return values
-    if timing == "store":
+    if reduction == "store":
         return np.ascontiguousarray(values[factor - 1 :: factor])
+    if reduction in ("minimum", "maximum"):
+        extreme = np.minimum if reduction == "minimum" else np.maximum
+        return extreme.reduce(values.reshape(-1, factor, *values.shape[1:]), axis=1)
     out = np.empty((len(values) // factor, *values.shape[1:]))
     fine, coarse = np.ascontiguousarray(values).reshape(len(values), -1), out.reshape(len(out), -1)
     in_parts(lambda part: _mean_of_runs(fine[part.start * factor :], factor, coarse[part]), len(out), values.size)

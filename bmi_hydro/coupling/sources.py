@@ -1,8 +1,11 @@
 """Data as a chain sees it: named fields, read a window at a time."""
 
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -16,10 +19,15 @@ from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.plausibility import check_mean, check_values
 from bmi_hydro.io.reading import open_series, series_file
 from bmi_hydro.io.tables import table_of_dataset
-from bmi_hydro.model import Files, Grid
+from bmi_hydro.io.zones import STANDING, ZONE
+from bmi_hydro.model import Files, Grid, Model
+from bmi_hydro.model.axes import axis_order
+from bmi_hydro.model.members import Labels, Members
 from bmi_hydro.vocabulary import Timing, quantity_named
 
 from .config import DataSpec
+from .resampling import reduction_of
+from .time_zones import Zoned
 
 PLACE_NAMES = ("id", "reach", "cell", "gauge", "station")
 SMALL = 2_000_000
@@ -27,31 +35,57 @@ SMALL = 2_000_000
 
 
 def _file(path: Any, files: Files) -> Path:
-    return files.path(
-        series_file(resolve_path(path, files.folder)).absolute() if isinstance(path, (str, Path)) else path
-    )
+    if isinstance(path, (str, Path)):
+        files.named.setdefault(str(path), series_file(resolve_path(path, files.folder)))
+    return files.path(path)
 
 
 class Source:
     def __init__(self, name: str, spec: DataSpec, files: Files) -> None:
-        self.name = name
-        given: Any = spec.path[0] if hasattr(spec.path[0], "attrs") else [_file(path, files) for path in spec.path]
+        self.name, self._files = name, files
+        in_memory = hasattr(spec.path[0], "attrs")
+        if len(spec.path) > 1 and any(hasattr(item, "attrs") for item in spec.path):
+            raise DataError("A list holds files. Join data in memory first, or give each an entry of its own.")
+        self.paths = [] if in_memory else [_file(path, files) for path in spec.path]
+        given: Any = spec.path[0] if in_memory else list(self.paths)
         if spec.places is not None:
             spec = spec.model_copy(update={"places": files.table(spec.places, "places")})
         self.data = open_series(given, spec)
-        files.used += map(Path, self.data.encoding["listed_files"])
+        self.paths += [files.path(path) for path in self.data.encoding["listed_files"]]
+        self.is_loaded = in_memory or sum(variable.size for variable in self.data.data_vars.values()) <= SMALL
+        """A small record is held in memory, where no later change of its file reaches it."""
+        if self.is_loaded and not in_memory:
+            self._load()
         self.label = self.data.attrs["source"]
         self.clock = Clock.of(self.data["time"].values, self.data.attrs["step_seconds"])
         self.length = self.data.sizes["time"]
-        self.stop = self.clock.start + self.length * self.clock.step
+        self.zoned = Zoned(self.label, self.clock.start, self.clock.step, *map(self.data.attrs.get, (ZONE, STANDING)))
+        self.is_forcing = False
         self.variables = [str(name) for name, variable in self.data.data_vars.items() if "time" in variable.dims]
-        self.grids: dict[tuple[Any, ...], Grid] = {}
+        self.grids: dict[tuple[str, ...], Grid] = {}
+
+    def _load(self) -> None:
+        try:
+            with self.data:
+                self.data.load()
+        except (OSError, RuntimeError) as error:
+            raise DataError(f"{self.paths[0]} cannot be read ({error}). Copy it again.") from error
+
+    @property
+    def stop(self) -> int:
+        return self.clock.start + self.length * self.clock.step
+
+    def require_unchanged(self) -> None:
+        for path in () if self.is_loaded else self.paths:
+            self._files.require_unchanged(path)
 
 
 class Field:
-    """One variable of a source. `dims` are the input's own axes, such as zones."""
+    """One variable of a source. `dims` are the input's own axes, such as zones; `labels` order its members."""
 
-    def __init__(self, source: Source, name: str, dims: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, source: Source, name: str, dims: tuple[str, ...] = (), labels: Mapping[int, Labels] | None = None
+    ) -> None:
         self.source, self.name, self.dims = source, name, dims
         self.label = f"{source.name}.{name}"
         self.clock = source.clock
@@ -63,13 +97,17 @@ class Field:
             )
         self.quantity = quantity_named(name)
         self.timing: Timing = self.quantity.timing if self.quantity else "flux"
-        self.members = variable.sizes.get("member", 1)
+        self.reduction = reduction_of(self.quantity, self.timing)
+        self.members, self.member_axis = variable.sizes.get("member", 1), Members.of(self.label, variable)
+        if self.member_axis and self.members > 1:
+            variable = variable.isel(member=self.member_axis.order_for((labels or {}).get(self.members)))
+            self.member_axis = Members.of(self.label, variable)
         places = [str(dim) for dim in variable.dims if dim not in ("time", "member", *dims)]
         if absent := [dim for dim in dims if dim not in variable.dims]:
             # A table with a column per zone calls that axis `id`.
             if len(places) != 1 or len(absent) != 1:
                 raise DataError(f"{source.label}: '{name}' needs the dimension '{absent[0]}'.")
-            variable = variable.drop_vars(places[0], errors="ignore").rename({places.pop(): absent[0]})
+            variable = variable.rename({places.pop(): absent[0]})
         raster = raster_dims(variable) if len(places) == 2 else None
         if len(places) > 1 and not raster:
             raise DataError(f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x.")
@@ -80,6 +118,22 @@ class Field:
             source.grids[self._places] = _grid_of(variable, self._places, source.label)
         self.grid = source.grids[self._places]
         self._sampled = False
+
+    def in_order_of(self, model: Model) -> Self:
+        """With the entries of its own axes, if they have labels, in the order of a model's."""
+        labelled = [dim for dim in self.dims if dim in self._variable.indexes]
+        if not labelled:
+            return self
+        ordered = copy(self)
+        vars(ordered).pop("_whole", None)
+        orders = {dim: axis_order(self._variable[dim].values, model.labels(dim), self.label, dim) for dim in labelled}
+        ordered._variable = self._variable.isel(orders)
+        return ordered
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether it says of itself that its values are means over their steps."""
+        return "time: mean" in str(self._variable.attrs.get("cell_methods", ""))
 
     @property
     def unit(self) -> str:
@@ -144,7 +198,7 @@ class Field:
             check_values(values, convert, self.quantity, self.clock, first, self.source.label)
 
 
-def _grid_of(variable: xr.DataArray, places: tuple[Any, ...], label: str) -> Grid:
+def _grid_of(variable: xr.DataArray, places: tuple[str, ...], label: str) -> Grid:
     fixed = {name: value.variable for name, value in variable.coords.items() if set(value.dims) <= set(places)}
     scalars = {str(name): float(v.values) for name, v in fixed.items() if not v.ndim and v.dtype.kind in "fiu"}
     shared = {key: scalars.get(key) for key in ("x", "y", "latitude", "longitude", "elevation")}
@@ -157,4 +211,4 @@ def _grid_of(variable: xr.DataArray, places: tuple[Any, ...], label: str) -> Gri
         fixed["_cell"] = xr.Variable(places, np.zeros([variable.sizes[dim] for dim in places]))
     table = table_of_dataset(xr.Dataset(coords={**fixed, **(numbered if len(places) == 1 else {})}), label)
     ids = table.ids() if len(places) == 2 else as_ids(table.ids(str(places[0])))
-    return Grid.from_table(table, ids).filled(**shared)
+    return replace(Grid.from_table(table, ids), numbered=len(places) == 1 and bool(numbered)).filled(**shared)

@@ -1,6 +1,7 @@
 """Moves values from one set of places to another: amounts are conserved, intensities averaged."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -48,8 +49,21 @@ def _nearest_mean(values: np.ndarray, sources: np.ndarray, weights: np.ndarray, 
 @dataclass(frozen=True)
 class Remap:
     matrix: sparse.csr_array
+    split: sparse.csr_array
+    """The share of each source's water that goes to each target."""
 
     @property
+    def shares(self) -> np.ndarray:
+        """The share of each source's water that arrives."""
+        return self.split.sum(axis=0)
+
+    @property
+    def changes_nothing(self) -> bool:
+        return (
+            self.matrix.nnz == min(self.matrix.shape) == max(self.matrix.shape) and (self.matrix.diagonal() == 1).all()
+        )
+
+    @cached_property
     def used(self) -> np.ndarray | None:
         """The source places that count, or None for all."""
         used = np.unique(self.matrix.indices)
@@ -61,6 +75,9 @@ class Remap:
         rows, links = values.reshape(-1, sources), (matrix.indptr, matrix.indices, matrix.data)
         in_parts(lambda part: _weighted(rows[part], *links, out[part]), len(out), len(out) * matrix.nnz)
         return out.reshape(*values.shape[:-1], -1)
+
+
+_UNCHANGED = Remap(sparse.csr_array([[1.0]]), sparse.csr_array([[1.0]]))
 
 
 class InverseDistance:
@@ -124,26 +141,33 @@ def _mean(pieces: Pieces, source: Grid, target: Grid) -> sparse.csr_array:
     return means
 
 
+def _into_volume(pieces: Pieces, split: sparse.csr_array, source: Grid, target: Grid) -> sparse.csr_array:
+    """A depth times the area of its source, or else of its target."""
+    if source.area is None and target.area is not None:
+        return _scaled(_mean(pieces, source, target), rows=target.area)
+    return _scaled(split, columns=source.need("area", "Turning a depth into a volume"))
+
+
 def remap(
     pieces: Pieces, source: Grid, target: Grid, *, volumes: tuple[bool, bool], conserve: bool, partial: bool
-) -> Remap | None:
-    """The link's spatial step, or None if values pass as they are.
+) -> Remap:
+    """The link's spatial step.
 
     `volumes` tells whether the source and the target are volumes rather than depths or other
     intensities. With `conserve`, all water of the source has to arrive.
     """
-    if volumes == (False, False) and not (conserve and source.area is not None and target.area is not None):
+    is_averaged = volumes == (False, False) and not (conserve and source.area is not None and target.area is not None)
+    has_own_areas = not volumes[0] and pieces.are_areas and not conserve
+    if is_averaged and source.size == 1 == target.size and pieces.matrix.nnz == 1:
+        return _UNCHANGED
+    split = _shares(pieces, source, conserve and not is_averaged, partial)
+    if is_averaged:
         matrix = _mean(pieces, source, target)
-    elif not volumes[0] and pieces.are_areas and not conserve:
+    elif has_own_areas:
         matrix = pieces.matrix
     else:
-        matrix = _shares(pieces, source, conserve, partial)
-        if not volumes[0] and source.area is None and target.area is not None:
-            matrix = _scaled(_mean(pieces, source, target), rows=target.area)
-        elif not volumes[0]:
-            matrix = _scaled(matrix, columns=source.need("area", "Turning a depth into a volume"))
+        matrix = split if volumes[0] else _into_volume(pieces, split, source, target)
         if not volumes[1]:
             matrix = _scaled(matrix, rows=_inverse(target.need("area", "Turning a volume into a depth")))
     matrix.sort_indices()
-    unchanged = matrix.nnz == source.size == target.size and bool((matrix.diagonal() == 1).all())
-    return None if unchanged else Remap(matrix)
+    return Remap(matrix, split)

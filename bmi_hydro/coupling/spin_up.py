@@ -1,56 +1,51 @@
 """Repeats the start of a run, so that it begins from stores in balance with its weather."""
 
-import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from bmi_hydro.clock import parse_duration
-from bmi_hydro.errors import HydroWarning
+from bmi_hydro.clock import DAY, parse_duration
 
 from .config import SpinUpSpec
-from .restart import require_own_models
-
-if TYPE_CHECKING:
-    from .chain import Chain
+from .node import Node
+from .timeline import Span
 
 MOST_CYCLES = 100
+
+
+def cycle_length(spec: SpinUpSpec, span: Span, period: int) -> int:
+    """By default a year, which has to be the calendar's for the cycle to end in the season in which it began."""
+    is_short_year = span.calendar == "360_day" and "period" not in spec.model_fields_set
+    wanted = max(1, (360 * DAY if is_short_year else parse_duration(spec.period)) // period) * period
+    return wanted if span.stop is None else min(wanted, span.stop - span.start)
 
 
 def _by_member(values: np.ndarray, members: int) -> np.ndarray:
     return values.reshape(-1, members, values.shape[-1] // members)
 
 
-def _stores(chain: "Chain") -> list[np.ndarray]:
-    models = [node.model for node in chain.nodes.values()]
-    named = [(model, model.state[state.name]) for model in models for state in model.declaration.states if state.water]
-    return [_by_member(values, model.members).copy() for model, values in named] + [
-        model.storage().reshape(1, -1, 1) for model in models
-    ]
+def _stores(nodes: Mapping[str, Node]) -> list[np.ndarray]:
+    return [_by_member(v, node.model.members).copy() for node in nodes.values() for v in node.model.settling()]
 
 
-def spin_up(chain: "Chain", spec: SpinUpSpec) -> None:
+def spin_up(nodes: Mapping[str, Node], cycle: Callable[[], None], spec: SpinUpSpec, most: int) -> bool:
     """Each member keeps the state in which it settled, so its result does not depend on the others."""
-    require_own_models(chain.nodes, "a spin-up")
-    wanted = max(1, parse_duration(spec.period) // chain.period) * chain.period
-    stop = min(chain.span.start + wanted, chain.span.stop or chain.span.start + wanted)
-    states = [v for n in chain.nodes.values() if n.model.members == chain.members for v in n.model.state.values()]
-    views = [_by_member(values, chain.members) for values in states]
-    settled = np.zeros(chain.members, dtype=bool)
-    for _ in range(MOST_CYCLES if spec.cycles == "auto" else spec.cycles):
-        before, kept = _stores(chain), [view[:, settled] for view in views]
-        for seconds in chain.windows(stop):
-            chain.advance(seconds)
-        chain.seek(chain.span.start)
+    members = max(node.model.members for node in nodes.values())
+    varied = [node for node in nodes.values() if node.model.members == members]
+    arrays = [values for node in varied for values in node.model.state.values()]
+    arrays += [memory["held"] for node in varied for memory in node.memory.values() if "held" in memory]
+    views = [_by_member(values, members) for values in arrays]
+    settled = np.zeros(members, dtype=bool)
+    for _ in range(most if spec.cycles == "auto" else spec.cycles):
+        before, kept = _stores(nodes), [view[:, settled] for view in views]
+        cycle()
         for view, values in zip(views, kept, strict=True):
             view[:, settled] = values
         if spec.cycles == "auto":
-            moving = np.zeros(chain.members, dtype=bool)
-            for old, new in zip(before, _stores(chain), strict=True):
+            moving = np.zeros(members, dtype=bool)
+            for old, new in zip(before, _stores(nodes), strict=True):
                 moving |= (np.abs(new - old) > spec.tolerance * np.maximum(np.abs(new), 1.0)).any(axis=(0, 2))
             settled |= ~moving
             if settled.all():
-                return
-    if spec.cycles == "auto":
-        message = f"After {MOST_CYCLES} cycles of spin-up some stores still drift, as snow does where it never melts."
-        warnings.warn(message, HydroWarning, stacklevel=2)
+                return True
+    return spec.cycles != "auto"

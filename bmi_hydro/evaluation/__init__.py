@@ -1,5 +1,7 @@
 """Metrics, signatures and ratings. The guide is docs/calibration.md."""
 
+from bmi_hydro.coupling.periods import Period
+
 from .metrics import (
     Metric,
     area_rmse,
@@ -19,7 +21,6 @@ from .metrics import (
     transformed,
     water_balance,
 )
-from .periods import Period
 from .ratings import moriasi_rating, sim_rating
 from .scores import Comparison, score
 from .signatures import baseflow_index, no_flow_frequency, signature

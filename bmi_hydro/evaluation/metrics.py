@@ -9,21 +9,39 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from bmi_hydro.coupling.probes import COLD_START
 from bmi_hydro.errors import ConfigError, DataError, suggest
 from bmi_hydro.io import as_floats
+from bmi_hydro.io.advice import advising_in_python
 from bmi_hydro.registry import registry
+
+from .pairing import Dated, pair, warn_of_cold_start
 
 Array = np.ndarray
 
 
+def _labels(series: Any) -> pd.Index | None:
+    if hasattr(series, "dims"):
+        return series.indexes.get("time", pd.RangeIndex(series.sizes["time"])) if "time" in series.dims else None
+    return series.index if hasattr(series, "iloc") else None
+
+
 def paired(simulated: Any, observed: Any) -> tuple[Array, Array]:
-    """The steps that have an observation. Labelled series are matched by time."""
-    if hasattr(simulated, "dims") and hasattr(observed, "dims"):
-        simulated = simulated.transpose(..., "time")
-        observed = observed.reindex(time=simulated["time"])
-    elif hasattr(simulated, "iloc") and hasattr(observed, "iloc"):
-        observed = observed.reindex(simulated.index)
+    """The steps that have an observation. Dated series are paired as `score` pairs them."""
+    ours, theirs = Dated.of(simulated, "simulation"), Dated.of(observed, "observation")
+    if ours and theirs and theirs.values.ndim == 1:
+        ours, observed = pair(ours, theirs)
+        simulated = ours.values
+        warn_of_cold_start(simulated, observed, ours.seconds, ours.date(COLD_START))
+    elif (index := _labels(simulated)) is not None and _labels(observed) is not None:
+        simulated = simulated.transpose(..., "time") if hasattr(simulated, "dims") else simulated
+        observed = (
+            pd.Series(as_floats(observed), _labels(observed)).reindex(index) if np.ndim(observed) == 1 else observed
+        )
+    elif ours:
+        simulated = simulated.transpose(..., "time") if "time" in getattr(simulated, "dims", ()) else simulated
     sim, obs = np.asarray(simulated, dtype=float), as_floats(observed)
     if obs.ndim != 1 or sim.shape[-1:] != obs.shape:
         raise DataError(f"The simulation has the shape {sim.shape} and the observation {obs.shape}. Align their times.")
@@ -42,7 +60,7 @@ class Metric:
     best: float
 
     def __call__(self, simulated: Any, observed: Any) -> Any:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), advising_in_python():
             return self.function(*paired(simulated, observed))
 
 

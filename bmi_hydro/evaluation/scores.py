@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from bmi_hydro.clock import DAY, HOUR, Clock, date_parts
+from bmi_hydro.coupling.periods import Period
+from bmi_hydro.coupling.probes import COLD_START
 from bmi_hydro.errors import DataError
 from bmi_hydro.io import conversion
+from bmi_hydro.io.advice import advising_in_python
 from bmi_hydro.io.observed import as_series
 
 from . import metrics
-from .periods import Period
+from .pairing import Dated, pair, warn_of_cold_start
 from .ratings import moriasi_rating, sim_rating
 from .signatures import SERIES, SINGLE_VALUES, signature
 
@@ -43,24 +46,29 @@ class Comparison:
     variable: str = ""
     gauge: str = ""
     area_km2: float | None = None
+    cold_start: int | None = None
+    """When the simulation's stores were empty, if they were and no warm-up is stated."""
 
     @classmethod
-    def of(cls, simulated: Any, observed: Any, area_km2: float | None = None) -> "Comparison":
+    def of(cls, simulated: Any, observed: Any, area_km2: float | None = None, warm_up: Any = None) -> "Comparison":
         """From two DataArrays or Series along time. Units come from attributes or names, and are converted."""
         sim = as_series(simulated, None, "")
         unit = sim.attrs["units"]
         obs = as_series(observed, sim["time"].values, unit)
         if sim.dims != ("time",) or obs.dims != ("time",):
             raise DataError("Scores compare two series along `time`. Select one member or place of each.")
-        clock = Clock.of(sim["time"].values)
-        if Clock.of(obs["time"].values).step != clock.step:
-            raise DataError("The two series have different steps. Resample the finer one first.")
-        values = obs.reindex(time=sim["time"]).values
-        area_km2 = area_km2 or (float(obs["area_km2"]) if "area_km2" in obs.coords else None)
         if unit:
-            convert = conversion(obs.attrs["units"], unit, step=clock.step, area=area_km2 is not None)
-            values = convert(values) * ((area_km2 or 1.0) * 1e6) ** convert.area_power
-        return cls(sim.values, values, clock, unit, str(sim.name or ""), area_km2=area_km2)
+            conversion(obs.attrs["units"], unit, step=DAY, area=True)
+        sim.attrs = {**simulated.attrs, **sim.attrs}
+        obs.attrs = {**getattr(observed, "attrs", {}), **obs.attrs}
+        ours, theirs = Dated.of(sim, "simulation"), Dated.of(obs, "observation")
+        assert ours and theirs
+        if ours.spacing != theirs.spacing and max(ours.spacing, theirs.spacing) > DAY:
+            raise DataError("The two series have different steps. Resample the finer one first.")
+        ours, values = pair(ours, theirs, area_km2, warm_up)
+        clock = Clock(int(ours.seconds[0]), ours.spacing or theirs.spacing, ours.calendar)
+        area_km2 = area_km2 or theirs.area_km2 or ours.area_km2
+        return cls(ours.values, values, clock, unit, str(sim.name or ""), "", area_km2, ours.date(COLD_START))
 
     @property
     def is_flow(self) -> bool:
@@ -69,6 +77,13 @@ class Comparison:
     @property
     def count(self) -> int:
         return int(np.count_nonzero(~np.isnan(self.observed)))
+
+    @property
+    def scored(self) -> Period:
+        """From the first observation to the last."""
+        first, last = np.flatnonzero(~np.isnan(self.observed))[[0, -1]].tolist()
+        clock = self.clock
+        return Period(clock.start + first * clock.step, clock.start + (last + 1) * clock.step, clock.calendar)
 
     def during(self, period: Period) -> "Comparison":
         return replace(self, observed=period.only(self.observed, self.clock))
@@ -81,6 +96,7 @@ class Comparison:
     def scores(self) -> dict[str, Any]:
         found: dict[str, Any] = {name: float(getattr(metrics, name)(self.simulated, self.observed)) for name in COMMON}
         found["steps"] = self.count
+        warn_of_cold_start(self.simulated, self.observed, self.clock.seconds(0, len(self.observed)), self.cold_start)
         if not self.is_flow:
             return found
         per_area = 1 / 86.4 if self.unit == "mm d-1" else 1 / self.area_km2 if self.area_km2 and self.unit else np.nan
@@ -148,7 +164,7 @@ def _flood_windows(observed: np.ndarray, reach: int, count: int) -> list[tuple[i
 def score_table(comparisons: list[Comparison], periods: dict[str, Period]) -> pd.DataFrame:
     """A row per variable, gauge and period that has observations."""
     rows = [
-        {"variable": part.variable, "gauge": part.gauge, "period": name, "dates": str(period), **part.scores()}
+        {"variable": part.variable, "gauge": part.gauge, "period": name, "dates": str(part.scored), **part.scores()}
         for comparison in comparisons
         for name, period in periods.items()
         if (part := comparison.during(period)).count
@@ -156,7 +172,13 @@ def score_table(comparisons: list[Comparison], periods: dict[str, Period]) -> pd
     return pd.DataFrame(rows)
 
 
-def score(simulated: Any, observed: Any, period: Any = None, area_km2: float | None = None) -> dict[str, Any]:
-    """Every score of one simulated series against an observed one, over `period` or all that is observed."""
-    comparison = Comparison.of(simulated, observed, area_km2)
+@advising_in_python()
+def score(
+    simulated: Any, observed: Any, period: Any = None, area_km2: float | None = None, warm_up: Any = None
+) -> dict[str, Any]:
+    """Every score of one simulated series against an observed one, over `period` or all that is observed.
+
+    `warm_up`, like "365d", leaves out the start of the simulation. By default it is the one that the run stated.
+    """
+    comparison = Comparison.of(simulated, observed, area_km2, warm_up)
     return (comparison.during(Period.parse(period, comparison.clock.calendar)) if period else comparison).scores()

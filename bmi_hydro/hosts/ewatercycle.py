@@ -18,7 +18,7 @@ from bmi_hydro.bmi import ChainBmi, bmi_class
 from bmi_hydro.bmi.lazy import component_attributes, summary_of
 from bmi_hydro.calibration import save_config
 from bmi_hydro.clock import parse_span
-from bmi_hydro.coupling import Chain, load_config
+from bmi_hydro.coupling import Chain, Port, load_config
 from bmi_hydro.errors import BmiStateError, ConfigError, suggest
 from bmi_hydro.io import Document
 from bmi_hydro.version import __version__ as __version__  # eWaterCycle reads it from the module
@@ -186,7 +186,7 @@ class ChainModel(_Model):
             name: s if isinstance(s, Mapping) else {"model": s} for name, s in content.get("components", {}).items()
         }
         for label, value in given.items():
-            name, _, key = label.partition(".")
+            name, key = Port.parse(label)
             if name not in specs or not key:
                 raise ConfigError(f"Name the parameter '{label}' as COMPONENT.NAME. {suggest(name, specs)}")
             specs[name] = {**specs[name], "parameters": {**specs[name].get("parameters", {}), key: value}}

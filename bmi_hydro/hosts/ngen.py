@@ -65,8 +65,8 @@ class ChainBmi(bmi.ChainBmi):
                 raise ConfigError(f"NextGen makes an instance per catchment, but '{name}' has several. Keep one.")
         super()._prepare(chain)
 
-    def initialize(self, config_file: Any = None) -> None:
-        super().initialize(config_file)
+    def _attach(self, chain: Chain) -> None:
+        super()._attach(chain)
         self._forcing: dict[str, Slot] = {}
         self._feeds: list[tuple[Slot, list[Slot], Any]] = []
         for target in (slot for slot in self._slots if slot.role == "input"):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,11 +39,13 @@ class Document:
     renamed: dict[tuple[str, ...], tuple[str, ...]] = field(default_factory=dict)
     """Where `content` was rearranged after reading: the start of a key in it, and in the file."""
     base: Path | None = None
-    """The folder that relative paths start from, for content that comes from no file."""
+    """The folder that relative paths start from; by default that of the file, or else the working folder."""
+    text: str | None = None
+    """The file as it was read."""
 
     @property
     def folder(self) -> Path:
-        return self.path.absolute().parent if self.path else self.base or Path.cwd()
+        return self.base or (self.path.absolute().parent if self.path else Path.cwd())
 
     def place(self, key: Key) -> str:
         words = tuple(map(str, key))
@@ -154,7 +156,8 @@ def parse_yaml(text: str, path: Path | None = None) -> Document:
 
 
 def read_yaml(path: Path) -> Document:
-    return parse_yaml(read_text(path, MAX_BYTES), path)
+    text = read_text(path, MAX_BYTES)
+    return replace(parse_yaml(text, path), text=text)
 
 
 class _Dumper(yaml.SafeDumper):

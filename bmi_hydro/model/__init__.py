@@ -6,9 +6,10 @@ from .base import Model
 from .block import Block, repeat_lanes
 from .budget import Balance
 from .declaration import Budget, Declaration, Input, Output, Parameter, State, Steps, Variable
+from .files import Files
+from .forms import PerMember
 from .grid import Grid
-from .settings import CELL_SETTINGS, FRACTION, NON_NEGATIVE, POSITIVE, Domain, Duration, Files, Setting
-from .values import PerMember
+from .settings import CELL_SETTINGS, FRACTION, NON_NEGATIVE, POSITIVE, Domain, Duration, Setting
 
 __all__ = [
     "CELL_SETTINGS",

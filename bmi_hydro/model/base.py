@@ -1,22 +1,27 @@
 """The base class of models: it turns a declaration into arrays, and leaves the physics to a kernel."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bmi_hydro.clock import DATE_FIELDS, DAY, Clock
-from bmi_hydro.errors import ConfigError, HydroWarning, listing, located
+from bmi_hydro.errors import ConfigError, HydroError, HydroWarning, listing, located, warn
 from bmi_hydro.numerics import Bundle, Kernel, aligned
 
 from .block import Block
 from .budget import volume_per_unit
-from .declaration import Declaration, Parameter, Variable
+from .declaration import Declaration, Parameter, State, Variable
+from .files import Files
+from .forms import FormReader
+from .gate import doubts_about, require_possible
 from .grid import Grid
-from .settings import Files
-from .values import count_members, lay_out
+from .members import Labels, common_labels
+from .near_misses import columns_left_out
+from .values import Values, following
 
 MAX_LANES = 20_000_000
 DATES_AHEAD = 1024
@@ -45,6 +50,10 @@ class Model:
         """Defaults that depend on the grids: a number or one value per place, NaN where unknown."""
         return {}
 
+    def dependent_defaults(self) -> Mapping[str, np.ndarray]:
+        """Defaults that follow other parameters, per lane. Called whenever a parameter changes."""
+        return {}
+
     def derive(self) -> Mapping[str, Any]:
         """Arrays and numbers for the kernel, as `block.derived`. Called whenever a parameter changes."""
         return {}
@@ -57,6 +66,9 @@ class Model:
         """Starting values per lane. Those that the user gave are in `self.state` already, and win."""
         return {}
 
+    def check_state(self) -> None:
+        """Raise a ConfigError if the states do not fit each other or the parameters, whoever gave them."""
+
     def advance(self, block: Block) -> None:
         """Advance the state over the block's steps, and fill its outputs."""
         self.kernel(block)
@@ -65,10 +77,18 @@ class Model:
         """What each entry along an axis counts for in the budget, as (entry, lane): a zone's area share."""
         return 1.0
 
+    def labels(self, dimension: str) -> np.ndarray | None:
+        """What tells the entries along an axis apart, as (entry, place): a zone's elevation, a patch's name."""
+        return None
+
     def storage(self) -> np.ndarray:
         """The water held by each member, in m3: by default, in the states declared as `water`."""
         stores = [state for state in self.declaration.states if state.water]
         return sum((s.water * self.volume(s, self.state[s.name]) for s in stores), np.zeros(self.members))
+
+    def settling(self) -> list[np.ndarray]:
+        """The stores that a spin-up watches, along lanes or members. Their zero has to be no arbitrary datum."""
+        return [*(self.state[state.name] for state in self.declaration.states if state.water), self.storage()]
 
     def idle_parameters(self) -> Collection[str]:
         """Parameters that have no effect with these settings. Calibration leaves them alone."""
@@ -99,13 +119,36 @@ class Model:
         """The inputs that have a source."""
         self.forcing_grid = forcing_grid or Grid(lumped=True)
         self.files = files or Files()
+        self._made_from = {
+            "settings": settings,
+            "given": tuple(given),
+            "forcing_grid": forcing_grid,
+            "files": self.files,
+        }
         self.settings = self._parse_settings(settings or {})
         self.grids = self.layout()
         self.grid = next(iter(self.grids.values()))
-        self.initial = dict(initial or {})
+        self.budget_grids = dict(self.grids)
+        """The same, with the areas that a chain's links imply where the model has none."""
+        self.member_labels: Labels | None = None
         self._defaults = self._find_defaults()
-        self.reset(parameters or {}, members)
-        self.warn_of_unusual(parameters or {})
+        self.initial_values = self.read_initial(initial or {})
+        self.reset(self.read_parameters(parameters or {}), members)
+        self.warn_of_unusual(self.values)
+        self._warn_of_near_misses()
+
+    def __copy__(self) -> Self:
+        """A model on the same layout. It shares its arrays with this one until it is `reset`."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), given=set(self.given))
+        return twin
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A deep copy is laid out anew, since tables and kernels' addresses may be views of each other."""
+        made_from = {**self._made_from, "parameters": self.values, "initial": self.initial_values}
+        kept = ("given", "budget_grids", "member_labels", "position", "origin")
+        running = {name: getattr(self, name) for name in kept}
+        return _laid_out, (type(self), self.clock, {**made_from, "members": self.members}, running, dict(self.state))
 
     def _parse_settings(self, given: Mapping[str, Any]) -> SimpleNamespace:
         declared = self.declaration
@@ -123,13 +166,13 @@ class Model:
 
     def _find_defaults(self) -> dict[str, np.ndarray]:
         derived, defaults = self.default_parameters(), {}
+        self._listed: dict[str, np.ndarray] = {}
         for parameter in self.declaration.parameters:
-            grid = self.grid_of(parameter)
-            values = np.full(grid.size, derived.get(parameter.name, parameter.default), dtype=float)
+            grid, name = self.grid_of(parameter), parameter.name
+            defaults[name] = np.full(grid.size, derived.get(name, parameter.default), dtype=float)
             if grid.table is not None and (column := self._column_of(parameter)):
-                listed = grid.table.numbers(column, parameter.unit, gaps=True)
-                values = np.where(np.isnan(listed), values, listed)
-            defaults[parameter.name] = values
+                listed = self._listed[name] = grid.table.numbers(column, parameter.unit, gaps=True)
+                defaults[name] = np.where(np.isnan(listed), defaults[name], listed)
         return defaults
 
     def _column_of(self, parameter: Parameter) -> str | None:
@@ -140,41 +183,87 @@ class Model:
         twins = [other for other in self.declaration.parameters if other.name.lower() == name.lower()]
         return table.find(name) if len(twins) == 1 or name in table.columns else None
 
+    def _read(self, declared: Iterable[Variable], given: Mapping[str, Any], key: str, noun: str) -> dict[str, Values]:
+        found: dict[str, Values] = {}
+        for name, value in given.items():
+            with located(key):
+                variable = self.declaration.pick(declared, name, noun)
+            with located(key, name):
+                if variable.name in found:
+                    raise ConfigError(f"{variable.name} is given twice, under two of its names. Keep one.")
+                if value is not None:
+                    found[variable.name] = FormReader(variable, self.grid_of(variable), self.labels).read(value)
+        return found
+
+    def read_parameters(self, given: Mapping[str, Any]) -> dict[str, Values]:
+        """Parameters in any of a config's forms, by their short names."""
+        return self._read(self.declaration.parameters, given, "parameters", "parameter")
+
+    def read_initial(self, given: Mapping[str, Any]) -> dict[str, Values]:
+        return self._read(self.declaration.states, given, "initial", "state")
+
     def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
         """Go back to the start with these parameters, and at least this many members."""
-        declared = self.declaration
-        self.members = members
-        for name, value in parameters.items():
-            with located("parameters"):
-                parameter = declared.pick(declared.parameters, name, "parameter")
-            with located("parameters", name):
-                self.members = max(self.members, count_members(value, self.grid_of(parameter).size))
+        values = self.read_parameters(parameters)
+        given = [*values.values(), *self.initial_values.values()]
+        self.members = max([members, *(one.count for one in given)])
         self.lanes = self.members * self.grid.size
         if self.lanes > MAX_LANES:
             raise ConfigError(f"Members times cells is {self.lanes:,}; the limit is {MAX_LANES:,}. Run it in parts.")
-        self.parameters = Bundle({p.name: self._lay_out(p, parameters.get(p.name)) for p in declared.parameters})
+        if len(self.member_labels or ()) != self.members:
+            self.member_labels = common_labels(one.members for one in given).get(self.members)
+        self.values = {name: one.in_order(self.member_labels) for name, one in values.items()}
+        """The parameters that were given. The others have their defaults."""
+        self.parameters = Bundle(
+            {p.name: self._lay_out(p, self._defaults[p.name]) for p in self.declaration.parameters}
+        )
+        self._follow_parameters()
         self.position = 0
         """Steps taken since the clock's start."""
         self.origin = self.clock.start
         """When the simulation began. It precedes the clock's start after a restart."""
         self.state = Bundle()
         self.refresh()
-        self._start_state()
+        self.start_state()
 
-    def _lay_out(self, parameter: Parameter, value: Any) -> np.ndarray:
+    def _lay_out(self, parameter: Parameter, default: np.ndarray) -> np.ndarray:
         grid, name = self.grid_of(parameter), parameter.name
-        shape, base = (self.members, grid.size), self._defaults[name]
+        given, shape = self.values.get(name), (self.members, grid.size)
         with located("parameters", name):
-            values = np.broadcast_to(base, shape) if value is None else lay_out(value, parameter, grid, shape, base)
-            wrong = ~parameter.domain.admits(values).all(axis=0)
-            if wrong.any():
+            values = np.empty(shape)
+            values[...] = default if given is None else given.over(default, shape)
+            if not (admitted := parameter.domain.admits(values)).all():
+                wrong = ~admitted.all(axis=0)
                 where = "" if grid.lumped else f" (ids {listing(grid.ids[wrong], 6)})"
-                if value is None and np.isnan(base[wrong]).all():
+                if np.isnan(values[~admitted]).all():
                     raise ConfigError(
                         f"{name} has no value{where}. Give it as a parameter or a column. {parameter.description}."
                     )
                 parameter.domain.require(name + where, values)
-        return np.array(values, order="C").ravel()
+        return values.ravel()
+
+    def _follow_parameters(self) -> None:
+        for name, values in self.dependent_defaults().items():
+            parameter = self.declaration.pick(self.declaration.parameters, name, "parameter")
+            listed = self._listed.get(name, np.nan)
+            default = np.where(np.isnan(listed), values.reshape(self.members, -1), listed)
+            self.parameters[name][:] = self._lay_out(parameter, default)
+
+    def set_parameter(self, name: str, lanes: np.ndarray | slice, new: np.ndarray) -> None:
+        """Change a parameter in place, and all that follows from it. If that is refused, all stays as it was."""
+        before, arrays = self.values, {key: values.copy() for key, values in self.parameters.items()}
+        given, shape = before.get(name) or following(name), (self.members, arrays[name].size // self.members)
+        fixed = np.array(np.broadcast_to(given.fixed, shape))
+        fixed.reshape(-1)[lanes] = self.parameters[name][lanes] = new
+        self.values = {**before, name: replace(given, fixed=fixed, form=self.parameters[name].reshape(shape).copy())}
+        try:
+            self._follow_parameters()
+            self.refresh()
+        except HydroError:
+            self.values = before
+            for key, values in arrays.items():
+                self.parameters[key][:] = values
+            raise
 
     def warn_of_unusual(self, names: Collection[str]) -> None:
         for parameter in self.declaration.parameters:
@@ -182,7 +271,19 @@ class Model:
                 values, (low, high) = self.parameters[parameter.name], parameter.range
                 if (unusual := values[(values < low) | (values > high)]).size:
                     message = f"{parameter.name} = {unusual[0]:g} is outside its usual range, {low:g} to {high:g}"
-                    warnings.warn(f"{self.declaration.name}: {message}.", HydroWarning, stacklevel=2)
+                    warn(f"{self.declaration.name}: {message}.")
+        for doubt in (doubt for name in names if name in self.values for doubt in self.values[name].doubts):
+            warn(f"{self.declaration.name}: {doubt}")
+
+    def _warn_of_near_misses(self) -> None:
+        declared = self.declaration
+        for doubt in (doubt for values in self.initial_values.values() for doubt in values.doubts):
+            warn(f"{declared.name}: {doubt}")
+        for grid in (grid for grid in self.grids.values() if grid.table is not None):
+            left = [p.name for p in declared.parameters if self.grid_of(p) is grid]
+            left = [name for name in left if name not in self.values and name not in self._listed]
+            for doubt in columns_left_out(grid.table, left, [p.name for p in declared.parameters]):  # type: ignore[arg-type]
+                warn(doubt)
 
     def refresh(self) -> None:
         """Bring what depends on the parameters up to date. Blocks made earlier are then stale."""
@@ -203,20 +304,38 @@ class Model:
                 arrays[state.name] = aligned(grown.shape, grown)
         self.state = Bundle(arrays)
 
-    def _start_state(self) -> None:
-        declared = self.declaration
-        for name, value in self.initial.items():
+    def start_state(self, keep: Collection[str] = ()) -> None:
+        """The model's own start, with the user's `initial` on top. The states in `keep` stay as they are."""
+        states = {state.name: state for state in self.declaration.states if state.name not in keep}
+        for name, state in states.items():
+            self.state[name][...] = state.default
+        whole = [name for name, values in self.initial_values.items() if values.is_whole]
+        rules = [name for name in self.initial_values if name not in whole]
+        self.initial: dict[str, Values] = {}
+        """The starting values that the user gave, and that are in `self.state`."""
+        # A rule needs the model's own start, and some of that follows from the rule's result.
+        for names in [whole, rules] if rules else [whole]:
+            self.initial |= {name: self.initial_values[name] for name in names}
+            for name in (name for name in names if name in states):
+                with located("initial", name):
+                    self._apply(states[name])
+            for name, values in self.initial_state().items():
+                if name in states and name not in self.initial:
+                    self.state[name][...] = values
+        if self.initial:
             with located("initial"):
-                state = declared.pick(declared.states, name, "state")
-            target, grid = self.state[state.name], self.grid_of(state)
-            with located("initial", name):
-                shape = (*target.shape[:-1], self.members, grid.size)
-                values = lay_out(value, state, grid, shape, np.full(grid.size, state.default))
-                state.domain.require(name, values)
-            target[...] = values.reshape(target.shape)
-        for name, values in self.initial_state().items():
-            if name not in self.initial:
-                self.state[name][...] = values
+                self.check_state()
+
+    def _apply(self, state: State) -> None:
+        target = self.state[state.name]
+        own = target.reshape(*target.shape[:-1], self.members, -1)
+        values = self.initial[state.name].in_order(self.member_labels).over(own, own.shape)
+        require_possible(state, values)
+        own[...] = values
+
+    def doubts_about_state(self, names: Collection[str]) -> list[str]:
+        states = [state for state in self.declaration.states if state.name in names]
+        return [doubt for state in states for doubt in doubts_about(state, self.state[state.name], self.parameters)]
 
     def grid_of(self, variable: Variable) -> Grid:
         return self.grids[variable.on] if variable.on else self.grid
@@ -239,7 +358,7 @@ class Model:
             if shares.ndim and values.shape[-1] < shares.shape[-1]:
                 values = np.tile(values, shares.shape[-1] // values.shape[-1])
             values = (np.moveaxis(values, 0, -2) * shares).sum(axis=-2)
-        grid = self.grid_of(variable)
+        grid = self.budget_grids[self.grid_name(variable)]
         by_member = values.reshape(-1, min(grid.size, values.size)) * volume_per_unit(variable.unit, grid)
         return np.broadcast_to(by_member.sum(axis=1), self.members)
 
@@ -287,3 +406,23 @@ class Model:
 
     def close(self) -> None:
         """Release what the model holds outside this process."""
+
+
+def _laid_out(
+    kind: type[Model],
+    clock: Clock,
+    made_from: Mapping[str, Any],
+    running: Mapping[str, object],
+    state: Mapping[str, np.ndarray],
+) -> Model:
+    with warnings.catch_warnings(action="ignore", category=HydroWarning):  # the original has given them
+        model = kind(clock, **made_from)
+    for name, value in running.items():
+        setattr(model, name, value)
+    model.reset(model.values, model.members)
+    for name, value in running.items():
+        setattr(model, name, value)
+    model.grow_state({name: values.shape for name, values in state.items()})
+    for name, values in state.items():
+        model.state[name][...] = values
+    return model

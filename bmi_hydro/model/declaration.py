@@ -86,6 +86,8 @@ class State(Variable):
     output: bool = False
     """Also an output of the same name, which the kernel must write at each step."""
     main: bool = False
+    capacity: str = ""
+    """The parameter that is the most it can hold. A start above that gets a warning."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +116,8 @@ class Budget:
 
     inflow: tuple[str, ...]
     outflow: tuple[str, ...]
+    onward: tuple[str, ...] = ()
+    """Outflows, other than runoff and lateral inflow, that another component should take."""
 
 
 @dataclass(frozen=True)
@@ -176,11 +180,14 @@ class Declaration:
         return replace(self, **changes)
 
     def pick(self, items: Iterable[Named], name: str, noun: str) -> Named:
-        """The item with this short or standard name. The error offers the nearest one."""
+        """The item with this short, standard or other name. The error offers the nearest one."""
         items = tuple(items)
         for key in ("name", "standard_name"):
             for item in items:
                 if getattr(item, key, None) == name:
                     return item
+        quantity = quantity_named(name)
+        if len(alike := [item for item in items if quantity and getattr(item, "quantity", None) is quantity]) == 1:
+            return alike[0]
         hint = suggest(name, [item.name for item in items])
         raise ConfigError(f"{self.name} has no {noun} '{name}'. {hint}", key=(name,))

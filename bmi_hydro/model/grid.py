@@ -41,6 +41,8 @@ class Grid:
     """One place with no id of its own: results have no axis for it."""
     label: str | None = None
     """What the data calls a lumped place, such as a gauge's code."""
+    numbered: bool = False
+    """The data gave no ids, so they count from 1."""
 
     @property
     def size(self) -> int:

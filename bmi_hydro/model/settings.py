@@ -1,7 +1,5 @@
 """Settings: what a model is told once, such as its network or its solver. They are not calibrated."""
 
-import os
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from math import inf
 from pathlib import Path
@@ -11,7 +9,9 @@ import numpy as np
 
 from bmi_hydro.clock import parse_duration
 from bmi_hydro.errors import ConfigError, suggest
-from bmi_hydro.io import Table, as_table, conversion, read_table, require_file, resolve_path
+from bmi_hydro.io import Table, conversion
+
+from .files import Files
 
 
 @dataclass(frozen=True)
@@ -55,35 +55,6 @@ def unquoted(value: Any) -> Any:
 
 class Duration:
     """The type of a setting written like "15min". The model gets whole seconds."""
-
-
-class Files:
-    """Finds the files that settings name, reads each table once, and remembers what was read."""
-
-    def __init__(self, folder: Path = Path()) -> None:
-        self.folder = folder
-        self.used: list[Path] = []
-        self._tables: dict[Path, Table] = {}
-
-    def path(self, value: Any) -> Path:
-        if not isinstance(value, (str, os.PathLike)):
-            raise ConfigError(f"Give the path of a file, not {value!r}.")
-        path = require_file(resolve_path(value, self.folder))
-        self.used += [] if path in self.used else [path]
-        return path
-
-    def table(self, value: Any, name: str = "the table") -> Table:
-        """From a path, from `{path: ..., sheet: ..., decimal: ...}`, or from columns in memory."""
-        if isinstance(value, Mapping) and "path" in value and set(value) <= {"path", "sheet", "decimal"}:
-            table = read_table(self.path(value["path"]), sheet=value.get("sheet"))
-            table.decimal = value.get("decimal", table.decimal)
-            return table
-        if not isinstance(value, (str, os.PathLike)):
-            return as_table(value, name)
-        path = self.path(value)
-        if path not in self._tables:
-            self._tables[path] = read_table(path)
-        return self._tables[path]
 
 
 @dataclass(frozen=True)

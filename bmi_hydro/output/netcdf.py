@@ -21,6 +21,7 @@ FORMAT_VERSION = 1
 CHUNK = 500_000
 LOADED_BYTES = 16 * 2**20
 
+Attributes = dict[str, dict[str, object]]
 Records = Callable[[int, int, int], np.ndarray]
 """Given a probe's number, a first record and a count."""
 

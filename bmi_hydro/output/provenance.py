@@ -4,22 +4,19 @@ import json
 from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling import Plan, SavedState
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.io import read_text
-from bmi_hydro.io.files import file_hash
 from bmi_hydro.version import __version__
 
 from .netcdf import FORMAT, FORMAT_VERSION
 
 
-def _summary(value: Any) -> str:
+def _hashed(value: object) -> str:
     """Data in memory by a hash of all of it, since its repr leaves values out."""
     if isinstance(value, xr.DataArray):
         value = value.to_dataset(name="values")
@@ -29,6 +26,8 @@ def _summary(value: Any) -> str:
         arrays = [(str(name), column.to_numpy()) for name, column in value.reset_index().items()]
     elif isinstance(value, np.ndarray):
         arrays = [(str(value.shape), value)]
+    elif isinstance(value, SavedState):
+        arrays = [(f"{value.date} {key}", v) for one in value.components.values() for key, v in one.arrays.items()]
     else:
         return repr(value)
     digest = sha256()
@@ -38,27 +37,22 @@ def _summary(value: Any) -> str:
     return f"<{type(value).__name__} with SHA-256 {digest.hexdigest()}>"
 
 
-def provenance(chain: Chain) -> dict[str, Any]:
-    document, folder = chain.document, chain.document.folder
-    text = read_text(document.path) if document.path else json.dumps(document.content, default=_summary, skipkeys=True)
-    names = {path: path.relative_to(folder) if path.is_relative_to(folder) else path for path in chain.files.used}
+def provenance(plan: Plan) -> dict[str, str | int]:
+    document, folder = plan.document, plan.document.folder
+    names = {path: path.relative_to(folder) if path.is_relative_to(folder) else path for path in plan.files.used}
     notes = {
-        name: source.data.attrs["notes"] for name, source in chain.sources.items() if source.data.attrs.get("notes")
+        name: source.data.attrs["notes"] for name, source in plan.sources.items() if source.data.attrs.get("notes")
     }
     return {
         "Conventions": "CF-1.11",
-        "title": chain.config.title or "bmi-hydro run",
+        "title": plan.config.title or "bmi-hydro run",
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "bmi_hydro_version": __version__,
-        "config": text,
-        "input_sha256": json.dumps({name.as_posix(): file_hash(path) for path, name in names.items()}),
+        "config": document.text or json.dumps(document.content, default=_hashed, skipkeys=True),
+        "input_sha256": json.dumps({name.as_posix(): plan.files.digest(path) for path, name in names.items()}),
         "input_notes": json.dumps(notes),
     }
-
-
-def inputs_of(chain: Chain) -> list[Path]:
-    return [*chain.files.used, *([chain.document.path] if chain.document.path else [])]
 
 
 def require_distinct(output: Path, others: Iterable[Path]) -> None:

@@ -9,20 +9,18 @@ import json
 import os
 import shutil
 import sys
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from math import prod
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from bmi_hydro.coupling import Chain, Probe
-from bmi_hydro.coupling.restart import restore
-from bmi_hydro.coupling.state_file import read_state, write_state
-from bmi_hydro.errors import ConfigError, DataError, HydroWarning
+from bmi_hydro.coupling.state_file import read_state
+from bmi_hydro.errors import ConfigError, DataError, warn
 from bmi_hydro.io import replacing, write_text
 
 FORMAT_VERSION = 1
@@ -52,7 +50,7 @@ class Spool:
 
     def clear(self) -> None:
         if self.index.exists():
-            warnings.warn("Starting afresh; --resume would have continued an earlier run.", HydroWarning, stacklevel=2)
+            warn("Starting afresh; --resume would have continued an earlier run.")
             self.index.unlink()
         for file in self.folder.iterdir():
             if file.name != "lock":
@@ -63,10 +61,9 @@ class Spool:
             with self._file(number).open("ab") as file:
                 os.fsync(file.fileno())
         state = self.folder / f"state{self.chain.time:+}.nc"
-        write_state(self.chain.capture(), state)
-        sums: dict[str, Any] = self.chain.accounts.totals if self.chain.accounts else {}
+        (snapshot := self.chain.capture()).save(state)
         with replacing(state.with_suffix(".npz")) as partial, partial.open("wb") as totals:
-            np.savez(totals, **sums)
+            np.savez(totals, **snapshot.totals or {})  # type: ignore[arg-type]
         content = {"version": FORMAT_VERSION, "fingerprint": self.fingerprint, "state": state.name}
         write_text(self.index, json.dumps(content))
         for older in set(self.folder.glob("state*")) - {state, state.with_suffix(".npz")}:
@@ -87,9 +84,7 @@ class Spool:
                 totals = dict(sums)
         except (json.JSONDecodeError, KeyError, FileNotFoundError, zipfile.BadZipFile) as error:
             raise DataError(f"The checkpoint in {self.folder} is damaged. {afresh}") from error
-        restore(self.chain.nodes, state, keep_origin=True)
-        self.chain.seek(state.time)
-        self.chain.open_accounts().totals.update(totals)
+        self.chain.restore(replace(state, totals=totals))
         for number, probe in enumerate(self.probes):
             size = 8 * self.count(number) * prod(probe.shape)
             if self._file(number).stat().st_size < size:

@@ -46,6 +46,9 @@ def write_csv(
     path: Path, probes: Sequence[Probe], records: Records, seconds: int, attrs: Mapping[str, Mapping[str, Any]]
 ) -> None:
     """The attributes go to a JSON file beside it, since comments trouble many CSV readers."""
+    for probe in (probe for probe in probes if probe.model.members > 1 and probe.model.member_labels):
+        labels = [str(label) for label in probe.model.member_labels or ()]
+        attrs = {**attrs, probe.component: {**attrs[probe.component], "member_labels": labels}}
     headers = [header for probe in probes for header in _headers(probe)]
     clock, count, rows = probes[0].clock, seconds // probes[0].every, max(1, CHUNK // len(headers))
     width = 10 if clock.step % DAY == clock.start % DAY == 0 else 19

@@ -6,18 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from bmi_hydro.clock import DAY, Clock, format_duration
-from bmi_hydro.coupling import Chain, Probe
+from bmi_hydro.coupling import Chain, Probe, read_observations
+from bmi_hydro.coupling.chain import Progress
+from bmi_hydro.coupling.closing import closing_remarks
 from bmi_hydro.coupling.links import DataLink
-from bmi_hydro.coupling.observations import read_observations
-from bmi_hydro.coupling.probes import Progress, windows
 from bmi_hydro.coupling.resampling import coarsen
-from bmi_hydro.coupling.wiring import owner_of
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.evaluation.chain_scores import comparisons
 from bmi_hydro.io import conversion
 from bmi_hydro.model import Balance, Grid
 from bmi_hydro.model.budget import area_of, water_unit
-from bmi_hydro.output.provenance import inputs_of
 
 MOST_POINTS = 50_000
 MOST_STORES = 12
@@ -33,6 +31,11 @@ class FittedValue:
     share: float
     """Where it lies in its range, from 0 to 1, on the scale that was searched."""
     description: str
+
+    @property
+    def bound(self) -> str:
+        """ "lower" or "upper" if it lies within a hundredth of the range from that bound, or else empty."""
+        return "lower" if self.share < 0.01 else "upper" if self.share > 0.99 else ""
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,6 @@ class Outcome:
 
 def _mean_over_places(probe: Probe, values: np.ndarray) -> np.ndarray:
     """Over members and area; summed over zones, layers and lags as the budget counts them."""
-    values = probe.sample(values)
     for dim in probe.variable.dims:
         shares = np.asarray(probe.model.shares(dim))
         values = (np.moveaxis(values, 1, -3) * (shares.reshape(-1, *values.shape[-2:]) if shares.ndim else shares)).sum(
@@ -117,16 +119,17 @@ def _rain_links(chain: Chain) -> list[DataLink]:
 
 
 def _mean_rain(links: list[DataLink], start: int, count: int, every: int) -> np.ndarray:
-    factor = every // links[0].target.clock.step
+    factor = every // links[0].step
     parts = [conversion(k.variable.unit, "mm d-1")(k.fetch(start, count * factor).mean(axis=1)) for k in links]
-    return coarsen(np.sum(parts, axis=0), factor, "flux")
+    signs = [-1.0 if link.wire.subtracts else 1.0 for link in links]
+    return coarsen(np.dot(signs, parts), factor, "flux")
 
 
 def _diagram(chain: Chain) -> tuple[dict[str, tuple[str, str]], dict[tuple[str, str, bool], list[str]]]:
     arrows: dict[tuple[str, str, bool], list[str]] = {}
     for name, node in chain.nodes.items():
-        for spec in (link.spec for links in node.links.values() for link in links if link.spec.source):
-            arrows.setdefault((owner_of(spec), name, spec.lag), []).append(str(spec.source).partition(".")[2])
+        for link in (*node.data_links, *node.component_links):
+            arrows.setdefault((link.source.owner, name, link.spec.lag), []).append(link.source.variable)
     feeding = {source for source, _, _ in arrows}
     boxes = {
         name: ("", format_duration(source.clock.step)) for name, source in chain.sources.items() if name in feeding
@@ -156,18 +159,18 @@ def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None 
     rain: list[np.ndarray] = []
     chain.spin_up()
     accounts = chain.open_accounts()
-    for seconds in windows(chain, probes, stop):
-        if rain_links and seconds >= every:
-            rain.append(_mean_rain(rain_links, chain.time, seconds // every, every))
-        produced = chain.advance(seconds, {probe.port for probe in probes})
-        for probe in probes:
-            values = produced[probe.port]
+
+    def take(records: list[np.ndarray]) -> None:
+        done = sum(map(len, rain))
+        if rain_links and (count := (chain.time - span.start) // every - done):
+            rain.append(_mean_rain(rain_links, span.start + done * every, count, every))
+        for probe, values in zip(probes, records, strict=True):
             if probe in totals:
-                totals[probe] += probe.sample(values).mean(axis=1).sum(axis=0) * probe.every / (stop - span.start)
+                totals[probe] += values.mean(axis=1).sum(axis=0) * probe.every / (stop - span.start)
             else:
-                kept[probe].append(_mean_over_places(probe, values) if probe in means else probe.sample(values))
-        if progress:
-            progress((chain.time - span.start) / (stop - span.start))
+                kept[probe].append(_mean_over_places(probe, values) if probe in means else values)
+
+    chain.run(probes, take, progress=progress)
 
     def series(probe: Probe) -> Series:
         name = ".".join(probe.port) if len(chain.nodes) > 1 else probe.variable.name
@@ -178,7 +181,7 @@ def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None 
         for one in observed
         if one.probe.places is not None
     }
-    notes = [f"{name}: {note}" for name, node in chain.nodes.items() for note in node.model.notes()]
+    notes = [*closing_remarks(chain), *map(str, chain.plan.data_entries)]
     notes += [
         f"{name}: {note}"
         for name, source in chain.sources.items()
@@ -196,6 +199,6 @@ def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None 
         [Network(probe.component, probe.grid, total, gauges.get(probe.port, {})) for probe, total in totals.items()],
         accounts.balances(),
         *_diagram(chain),
-        inputs_of(chain),
+        chain.plan.inputs,
         remarks=notes,
     )

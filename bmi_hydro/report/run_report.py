@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling.chain import Progress
+from bmi_hydro.coupling.closing import closing_remarks
 from bmi_hydro.coupling.loading import Config
-from bmi_hydro.coupling.probes import Progress
+from bmi_hydro.errors import ConfigError, warn
 from bmi_hydro.evaluation import Comparison, Period
-from bmi_hydro.evaluation.chain_scores import scored_periods
 from bmi_hydro.evaluation.scores import score_table
-from bmi_hydro.output.provenance import inputs_of, require_distinct
+from bmi_hydro.output.provenance import require_distinct
+from bmi_hydro.terminal import showing
 
 from . import figures
 from .diagram import diagram
@@ -21,6 +23,7 @@ from .network_map import network_map
 from .outcome import Outcome, observe
 from .page import render, write_page
 
+OTHER_FORMATS = (".pdf", ".png", ".jpg", ".jpeg", ".svg", ".doc", ".docx", ".xls", ".xlsx", ".pptx", ".csv", ".nc")
 HEADLINE = {
     "period": "period", "dates": "dates", "nse": "NSE", "log_nse": "log NSE", "kge": "KGE", "correlation": "r",
     "kge_alpha": "α", "kge_beta": "β", "pbias": "PBIAS %", "rmse": "RMSE", "rsr": "RSR", "moriasi_rating": "Moriasi",
@@ -74,8 +77,17 @@ def _per_gauge(
     return [part for caption, table in tables if len(table) for part in (caption, table)]
 
 
+def _require_page(path: Path, inputs: list[Path]) -> None:
+    if path.suffix.lower() in OTHER_FORMATS:
+        raise ConfigError(
+            f"A report is a web page, which {path.name} would not open as. Name it {path.stem}.html; a browser can "
+            "print that to PDF."
+        )
+    require_distinct(path, inputs)
+
+
 def save_page(outcome: Outcome, path: Path) -> Path:
-    require_distinct(path, outcome.inputs)
+    _require_page(path, outcome.inputs)
     scores, flows = score_table(figures.largest_first(outcome.comparisons), outcome.periods), _scored_flows(outcome)
     curves = [(one.simulated, one.observed, one.clock, one.unit) for one in flows[:1]]
     curves += [(one.values, None, one.clock, one.unit) for one in outcome.flows]  # type: ignore[misc]
@@ -99,9 +111,12 @@ def save_page(outcome: Outcome, path: Path) -> Path:
     return write_page(path, outcome.title, sections, outcome.remarks)
 
 
-def write_report(config: Config, path: str | os.PathLike[str], *, progress: Progress | None = None) -> Path:
+def write_report(config: Config, path: str | os.PathLike[str], *, progress: Progress | bool | None = None) -> Path:
     """Run a config, and write one self-contained HTML page on it. The config's own output is not written."""
-    with Chain(config) as chain:
-        require_distinct(Path(path), inputs_of(chain))
+    with showing(progress, "Running") as report, Chain(config) as chain:
+        _require_page(Path(path), chain.plan.inputs)
         chain.check_forcing()
-        return save_page(observe(chain, scored_periods(chain), progress), Path(path))
+        outcome = observe(chain, chain.plan.periods, report)
+        for remark in closing_remarks(chain):
+            warn(remark)
+        return save_page(outcome, Path(path))

@@ -21,12 +21,13 @@ from bmi_hydro.evaluation import Period
 from bmi_hydro.evaluation.metrics import metric_named
 from bmi_hydro.io import Document, resolve_path
 from bmi_hydro.io.files import file_hash
+from bmi_hydro.keywords import NAME
 from bmi_hydro.model import Files
 from bmi_hydro.registry import registry
-from bmi_hydro.simulation import NAME
 from bmi_hydro.version import __version__
 
 from .catchments import Attributes, fill_in, read_catchments
+from .periods import shared_periods
 from .spec import StudySpec
 
 
@@ -60,14 +61,16 @@ def _named_files(value: Any, folder: Path) -> Iterator[Path]:
     if isinstance(value, (Mapping, list)):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from _named_files(item, folder)
-    elif isinstance(value, str) and value.strip(". ") and len(value) < 250 and "\0" not in value:
-        path = resolve_path(value, folder)
-        index = path / "ewatercycle_forcing.yaml" if path.is_dir() else path
-        if index.is_file():
-            yield from [index, *(sorted(index.parent.glob("*.nc")) if index.suffix == ".yaml" else ())]
+    elif isinstance(value, str) and value.strip(". "):
+        with suppress(OSError, ValueError, RuntimeError):  # a text that can be no path
+            path = resolve_path(value, folder)
+            index = path / "ewatercycle_forcing.yaml" if path.is_dir() else path
+            if index.is_file():
+                yield from [index, *(sorted(index.parent.glob("*.nc")) if index.suffix == ".yaml" else ())]
 
 
 def _as_text(value: Any) -> str:
+    """For the hash of a task: what JSON cannot write."""
     if isinstance(value, type):
         return f"{value.__module__}:{value.__qualname__}"
     if hasattr(value, "tolist") or hasattr(value, "isoformat"):
@@ -77,9 +80,10 @@ def _as_text(value: Any) -> str:
     )
 
 
-class Plan:
+class Tasks:
     def __init__(self, document: Document) -> None:
         self.files = Files(document.folder)
+        self._periods: dict[str, list[list[str]] | None] = {}
         self._hash = lru_cache(maxsize=256)(file_hash)
         with document.blamed():
             self.spec = spec = StudySpec.checked(document.content)
@@ -182,8 +186,19 @@ class Plan:
         }
         return fill_in({key: value for key, value in content.items() if key not in ("title", "output")}, attributes)
 
+    def _shared_periods(self, catchment: str) -> list[list[str]] | None:
+        if catchment not in self._periods:
+            documents = []
+            for candidate in self.candidates.values():
+                with suppress(HydroError):
+                    documents.append(
+                        Document(self._config(self.catchments[catchment], candidate, None), base=candidate.folder)
+                    )
+            self._periods[catchment] = shared_periods(documents)
+        return self._periods[catchment]
+
     def _task(self, catchment: str, objective: str, fold: int, model: str) -> Task:
-        candidate, periods = self.candidates[model], self.spec.periods
+        candidate, periods = self.candidates[model], self.spec.periods or self._shared_periods(catchment)
         try:
             config = self._config(self.catchments[catchment], candidate, self.objectives[objective])
             hashes = [self._hash(path) for path in _named_files(config, candidate.folder)]

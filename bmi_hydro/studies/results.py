@@ -1,5 +1,6 @@
 """Gathers the stored tasks into tables and one dataset."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -12,7 +13,7 @@ import xarray as xr
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.version import __version__
 
-from .planning import Plan, Task
+from .planning import Task, Tasks
 from .store import FORMAT_VERSION, Store
 
 KEYS = ["catchment", "model", "objective", "fold", "period"]
@@ -30,6 +31,17 @@ class Results:
     @property
     def failures(self) -> pd.DataFrame:
         return self.table[self.table["error"] != ""]
+
+    def unequal_dates(self) -> Iterator[str]:
+        done = self.table[self.table["error"] == ""]
+        for (catchment, period), rows in done.groupby(["catchment", "period"], sort=False) if len(done) else ():
+            kinds = rows.drop_duplicates("dates")
+            if len({tuple(re.findall(r"\d{4}-\d\d-\d\d", dates)) for dates in kinds["dates"]}) > 1:
+                found = "; ".join(f"{row.model} on {row.dates}" for row in kinds.itertuples())
+                yield (
+                    f"On {catchment}, the models were scored on different dates in period {period}, so their scores do "
+                    f"not compare: {found}. Choose `periods` that all their runs cover."
+                )
 
     def dataset(self) -> xr.Dataset:
         scores = self.table[self.table["error"] == ""].set_index(KEYS).select_dtypes("number")
@@ -67,11 +79,11 @@ def _mean_rows(task: Task, done: list[tuple[dict[str, Any], Comparison]]) -> Ite
         yield {**_labels(task, period), "model": MEAN, "dates": scores["dates"], "models": len(alike), **part.scores()}
 
 
-def gather(plan: Plan, store: Store) -> Results:
+def gather(planned: Tasks, store: Store) -> Results:
     rows: list[dict[str, Any]] = []
     means: list[dict[str, Any]] = []
     parameters = []
-    for _, tasks in groupby(plan, key=lambda task: (task.catchment, task.objective, task.fold)):
+    for _, tasks in groupby(planned, key=lambda task: (task.catchment, task.objective, task.fold)):
         done = []
         for task in tasks:
             if task.problem or not (stored := store.load(task.key)):

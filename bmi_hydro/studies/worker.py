@@ -4,13 +4,13 @@ import warnings
 
 from bmi_hydro.calibration import calibrate
 from bmi_hydro.calibration.fitting import two_periods
-from bmi_hydro.calibration.problem import Problem
-from bmi_hydro.coupling import Chain
+from bmi_hydro.coupling import Plan
+from bmi_hydro.coupling.resolving import resolve
 from bmi_hydro.errors import DataError, HydroError, HydroWarning
 from bmi_hydro.evaluation import Period
 from bmi_hydro.io import Document
+from bmi_hydro.keywords import NAME
 from bmi_hydro.numerics import threads
-from bmi_hydro.simulation import NAME
 
 from .planning import Task
 from .store import Store
@@ -19,14 +19,16 @@ from .store import Store
 def _calibrate(task: Task, store: Store) -> None:
     renamed: dict = {("data", "forcing"): (), ("components", NAME): (), ("observations",): ("observed",)}
     document = Document(task.config, base=task.folder, renamed=renamed)
-    periods = task.periods or two_periods(Problem(Chain(document)))
-    fit = calibrate(document, period=periods[task.fold - 1])
+    plan = resolve(Plan, document, copy=False)
+    periods = task.periods or two_periods(plan)
+    fit = calibrate(plan, period=periods[task.fold - 1])
     flow = next((one for one in fit.comparisons if one.is_flow), fit.comparisons[0])
     scores = []
-    for period in (Period.parse(period, flow.clock.calendar) for period in periods):
+    for stated in (Period.parse(period, flow.clock.calendar) for period in periods):
+        period = stated.within(plan.stated_warm_up or stated)
         if not (part := flow.during(period)).count:
             raise DataError(f"Nothing is observed from {period}. Choose other periods, or leave this catchment out.")
-        scores.append({"dates": str(period), "span": [period.start, period.stop], **part.scores()})
+        scores.append({"dates": str(part.scored), "span": [period.start, period.stop], **part.scores()})
     summary = {
         "scores": scores,
         "parameters": {value.name.removeprefix(f"{NAME}."): value.value for value in fit.values},
@@ -40,6 +42,7 @@ def perform(task: Task, store: Store, thread_count: int) -> None:
     try:
         with threads(thread_count), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Loss .* failed", HydroWarning)  # the table counts those runs
+            warnings.filterwarnings("ignore", "The fit is held back", HydroWarning)  # models keep their own ranges
             _calibrate(task, store)
     except Exception as error:
         store.record_failure(task.key, str(error) if isinstance(error, HydroError) else repr(error))

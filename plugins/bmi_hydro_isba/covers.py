@@ -50,6 +50,8 @@ class Patches:
     """As (patch, cell)."""
     values: Mapping[str, np.ndarray]
     """By parameter, as (patch, cell), or as (month, patch, cell)."""
+    names: np.ndarray
+    """Each patch's cover, as (patch, cell)."""
 
 
 def _require_known(name: Any, known: Mapping[str, Cover]) -> None:
@@ -138,4 +140,4 @@ def patches_of(grid: Grid, cover: Any, own_covers: Any) -> Patches:
     for name in (parameter.name for parameter in COVER_PARAMETERS):
         each = [np.broadcast_to(known[cover][name], (12,) if name in MONTHLY else ()) for cover in shares]
         values[name] = np.stack(each, axis=-1).astype(float)[..., order]
-    return Patches(share / sum(share), values)
+    return Patches(share / sum(share), values, np.array(list(shares))[order])

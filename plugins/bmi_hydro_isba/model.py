@@ -1,6 +1,5 @@
 """ISBA's set-up: from cells, covers and parameters to the kernel's tables."""
 
-from collections.abc import Mapping
 from math import ceil
 from typing import Any
 
@@ -21,6 +20,8 @@ from .snow_properties import LAYERS
 
 LONGEST_SUBSTEP = 1800
 SETTLED_SNOW = 300.0  # kg m-3
+PORE_ROUNDING = 2e-3  # the soil keeps a little liquid water even where ice fills its pores
+NO_SNOW = "snow_mass over snow_thickness must be a density of snow. Correct them."
 PHASES = ("rainfall", "snowfall")
 
 
@@ -52,11 +53,10 @@ class Column(Model):
         return grids
 
     def default_parameters(self) -> dict[str, Any]:
-        share, table = self.patches.share, self.grid.table
+        share = self.patches.share
         means = {name: sum(share * _yearly(values)) for name, values in self.patches.values.items()}
-        listed = table.numbers("d2", "m", gaps=True) if table is not None and table.has("d2") else np.nan
         albedo = sum(share * self._soil_albedo(np.full(self.grid.size, 40.0)))
-        return {**means, "albedo_soil": albedo, "dc": np.where(np.isnan(listed), means["d2"], listed)}
+        return {**means, "albedo_soil": albedo, "dc": means["d2"]}
 
     def _soil_albedo(self, sand: np.ndarray) -> np.ndarray:
         """As (patch, lane). Sand brightens bare soil, and soil under plants a tenth as much."""
@@ -65,18 +65,10 @@ class Column(Model):
         by_sand = 0.1 + np.where(veg.any(axis=0), 0.1, 1.0) * (0.05 + np.maximum(0.003 * sand, 0.1))
         return np.where(np.isnan(own), by_sand, own)
 
-    def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
-        super().reset(parameters, members)
-        # Two defaults follow other parameters, which are known only now.
-        p, table = self.parameters, self.grid.table
+    def dependent_defaults(self) -> dict[str, np.ndarray]:
+        p = self.parameters
         albedo = sum(self.per_lane(self.patches.share) * self._soil_albedo(p.sand))
-        stale = False
-        for name, values in {"dc": p.d2, "albedo_soil": albedo}.items():
-            is_left = name in p and name not in parameters and (table is None or not table.has(name))
-            if is_left and (p[name] != values).any():
-                p[name][:], stale = values, True
-        if stale:
-            self.refresh()
+        return {"albedo_soil": albedo, **({"dc": p.d2} if "dc" in p else {})}
 
     def _check_texture(self) -> None:
         total = self.parameters.sand + self.parameters.clay
@@ -143,24 +135,39 @@ class Column(Model):
     def dimensions(self) -> dict[str, int]:
         return {"patch": len(self.patches.share), "snow_layer": LAYERS, "soil_layer": COUNT}
 
-    def starting_water(self, name: str, ice: np.ndarray | float) -> np.ndarray:
-        """Field capacity, unless the user gave a value, which must fit in the pores."""
-        given = self.state[name]
-        wsat, wfc = (self.by_patch(key)[:, None] if given.ndim == 3 else self.by_patch(key) for key in ("wsat", "wfc"))
-        water = given if name in self.initial else wfc * (1 - ice / wsat)
-        if (water + ice > wsat + 1e-9).any() or (water <= 0).any():
-            message = f"{name} and its ice do not fit in the soil, whose porosity is {wsat.min():.4g}. Lower them."
-            raise ConfigError(message, key=("initial",))
-        return water
+    def pore_water(self) -> dict[str, np.ndarray | float]:
+        """The states of liquid water in the soil, each with the ice that shares its pores."""
+        raise NotImplementedError
+
+    def _by_layer(self, coefficient: str, like: np.ndarray) -> np.ndarray:
+        return self.by_patch(coefficient)[:, None] if like.ndim == 3 else self.by_patch(coefficient)
 
     def initial_state(self) -> dict[str, Any]:
+        """The soil starts at field capacity."""
         mass, thickness = self.state.snow_mass, self.state.snow_thickness
         is_wrong = (mass > ICE_DENSITY * thickness * (1 + 1e-9)) | (mass < thickness)
         if "snow_thickness" in self.initial and is_wrong.any():
-            raise ConfigError(
-                "snow_mass over snow_thickness must be a density of snow. Correct them.", key=("initial",)
-            )
-        return {"snow_thickness": mass / SETTLED_SNOW, "snow_enthalpy": 0.0 - FUSION * mass}
+            raise ConfigError(NO_SNOW, key=("initial",))
+        start = {"snow_thickness": mass / SETTLED_SNOW, "snow_enthalpy": 0.0 - FUSION * mass}
+        for name, ice in self.pore_water().items():
+            wsat, wfc = (self._by_layer(key, self.state[name]) for key in ("wsat", "wfc"))
+            start[name] = wfc * (1 - ice / wsat)
+        return start
+
+    def check_state(self) -> None:
+        for name, ice in self.pore_water().items():
+            water, wsat = self.state[name], self._by_layer("wsat", self.state[name])
+            if (wrong := (water + ice > wsat + PORE_ROUNDING) | (water <= 0)).any():
+                held, room = (np.broadcast_to(v, wrong.shape)[wrong][0] for v in (water + ice, wsat))
+                raise ConfigError(
+                    f"{name} and its ice, {held:.4g} together, do not fit in the soil, whose porosity is {room:.4g}. "
+                    "Lower them, or give the sand and clay that they belong to."
+                )
+        if (self.state.snow_mass > WATER_DENSITY * self.state.snow_thickness + 1e-3).any():
+            raise ConfigError(NO_SNOW)
+
+    def labels(self, dimension: str) -> np.ndarray | None:
+        return self.patches.names if dimension == "patch" else None
 
     def shares(self, dimension: str) -> np.ndarray | float:
         return self.per_lane(self.patches.share) if dimension == "patch" else 1.0
@@ -183,9 +190,8 @@ class Isba(Column):
             "noilhan_planton": self.settings.soil_heat == "noilhan_planton",
         }
 
-    def initial_state(self) -> dict[str, Any]:
-        ices = {"w1": self.state.wi1, "w2": self.state.wi2, "w3": 0.0}
-        return {**super().initial_state(), **{name: self.starting_water(name, ice) for name, ice in ices.items()}}
+    def pore_water(self) -> dict[str, np.ndarray | float]:
+        return {"w1": self.state.wi1, "w2": self.state.wi2, "w3": 0.0}
 
     def soil_water(self) -> np.ndarray:
         return self.by_patch("d2") * (self.state.w2 + self.state.wi2) + self.by_patch("below_roots") * self.state.w3
@@ -199,8 +205,8 @@ class IsbaDif(Column):
         soil, roots = diffusion_soil(columns)
         return {"soil": Bundle(soil), "roots": roots, "most_wet_layers": int(soil["wet_layers"].max())}
 
-    def initial_state(self) -> dict[str, Any]:
-        return {**super().initial_state(), "w": self.starting_water("w", self.state.wi)}
+    def pore_water(self) -> dict[str, np.ndarray | float]:
+        return {"w": self.state.wi}
 
     def soil_water(self) -> np.ndarray:
         is_wet = np.arange(COUNT)[:, None] < self.by_patch("wet_layers")[:, None]

@@ -89,6 +89,7 @@ class Aquifer(Model):
 
     def initial_state(self) -> dict[str, Any]:
         head = np.concatenate([self._nearest_level(member) for member in range(self.members)])
+        self._datum = head
         if self.settings.steady_infiltration is None:
             return {"head": head}
         infiltration = self._into_cells(np.array([self.settings.steady_infiltration]))
@@ -181,6 +182,10 @@ class Aquifer(Model):
     def storage(self) -> np.ndarray:
         saturated = self.parameters.S * self.state.head * self.per_lane(self.grid.area * self.free)
         return super().storage() + self._by_member(saturated).sum(axis=1)
+
+    def settling(self) -> list[np.ndarray]:
+        """In mm above the nearest river or given level, so that the datum of the heads does not matter."""
+        return [self.state.V, 1000 * self.parameters.S * (self.state.head - self._datum)]
 
     def idle_parameters(self) -> list[str]:
         return [] if self.parameters.Nr.any() else ["tau"]

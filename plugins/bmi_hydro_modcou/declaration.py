@@ -80,7 +80,8 @@ ISO = Declaration(
         Setting("whole_zones", bool, "Round delays down to whole steps, instead of sharing water between two",
                 default=False),
     ),
-    budget=Budget(("runoff", "surface_runoff", "drainage"), ("lateral_inflow", "infiltration")),
+    budget=Budget(("runoff", "surface_runoff", "drainage"), ("lateral_inflow", "infiltration"),
+                  onward=("infiltration",)),
     steps=Steps("1min", usual="3h"),
 )
 

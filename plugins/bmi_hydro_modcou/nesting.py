@@ -13,7 +13,7 @@ import pandas as pd
 
 from bmi_hydro import run
 from bmi_hydro.calibration import calibrate, sample, save_config
-from bmi_hydro.coupling import Chain, read_observations
+from bmi_hydro.coupling import Chain, Port, read_observations
 from bmi_hydro.errors import ConfigError, DataError, HydroWarning, listing, suggest
 from bmi_hydro.io import Document
 from bmi_hydro.network import Topology
@@ -61,15 +61,15 @@ class _Nest:
 
     def _label(self, name: str) -> str:
         nodes = self.chain.nodes.values()
-        labels = [f"{node.name}.{p.name}" for node in nodes for p in node.model.declaration.parameters]
-        found = [label for label in labels if name in (label, label.partition(".")[2])]
+        ports = [Port(node.name, p.name) for node in nodes for p in node.model.declaration.parameters]
+        labels, found = list(map(str, ports)), [str(port) for port in ports if name in (str(port), port.variable)]
         if len(found) != 1:
             hint = f"Say which: {listing(found)}." if found else suggest(name, labels)
             raise ConfigError(f"{len(found)} components have the parameter '{name}'. Name others as stages. {hint}")
         return found[0]
 
     def _declared(self, label: str) -> tuple[Any, Any]:
-        component, _, name = label.partition(".")
+        component, name = Port.parse(label)
         model = self.chain.nodes[component].model
         return model, model.declaration.pick(model.declaration.parameters, name, "parameter")
 
@@ -106,7 +106,7 @@ class _Nest:
             for name, spec in document.content["components"].items()
         }
         for label, values in self.found.items():
-            component, _, name = label.partition(".")
+            component, name = Port.parse(label)
             if values:
                 parameters = dict(components[component].get("parameters") or {})
                 base = {"base": parameters[name]} if name in parameters else {}

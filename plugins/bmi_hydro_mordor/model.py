@@ -32,10 +32,10 @@ class MordorSD(Model):
     def _lay_out_zones(self, by_cell: list[Zones]) -> None:
         """As (zone, cell). A cell with fewer zones than others gets empty ones."""
         self.share, self.height = np.zeros((2, max(len(zones.share) for zones in by_cell), len(by_cell)))
-        self.share_above = np.zeros_like(self.share)
+        self.share_above, self.elevation = np.zeros((2, *self.share.shape))
         for cell, zones in enumerate(by_cell):
             own = slice(len(zones.share)), cell
-            self.share[own] = zones.share
+            self.share[own], self.elevation[own] = zones.share, zones.elevation
             self.height[own] = zones.elevation - zones.share @ zones.elevation
             downward = np.argsort(zones.elevation, kind="stable")[::-1]
             self.share_above[downward, cell] = np.cumsum(zones.share[downward]) - zones.share[downward]
@@ -89,6 +89,9 @@ class MordorSD(Model):
 
     def shares(self, dimension: str) -> np.ndarray | float:
         return self.derived.share if dimension == "zone" else 1.0
+
+    def labels(self, dimension: str) -> np.ndarray | None:
+        return self.elevation if dimension == "zone" else None
 
     def storage(self) -> np.ndarray:
         # Stores are depths over the land; the water in transit is a depth over lakes too.

@@ -1,7 +1,6 @@
 """The HTML pages of recession analysis and regionalisation."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,17 +10,14 @@ from scipy.cluster import hierarchy
 from bmi_hydro.report import plain, styled, write_page
 
 from .factors import is_quantitative
-
-if TYPE_CHECKING:
-    from .recessions import Recession
-    from .regions import Regionalization
+from .findings import RecessionFit, Regions
 
 DARK, GREY, BLUE, RED = "#1b1f24", "#9aa5b1", "#2a6fb0", "#e4572e"
 MOST_POINTS = 8000
 FLOW_AXIS = {"type": "log", "title_text": "Q (mm/h)", "dtick": 1}
 
 
-def _recession_plot(fit: "Recession", per_flow: bool) -> go.Figure:
+def _recession_plot(fit: RecessionFit, per_flow: bool) -> go.Figure:
     """-dQ/dt against Q, or with `per_flow` their ratio g."""
     figure, bins = go.Figure(), fit.bins
     if not per_flow:
@@ -47,7 +43,7 @@ def _recession_plot(fit: "Recession", per_flow: bool) -> go.Figure:
     return styled(figure.update_xaxes(**FLOW_AXIS).update_yaxes(exponentformat="power"), 460)
 
 
-def write_recession(fit: "Recession", path: Path) -> Path:
+def write_recession(fit: RecessionFit, path: Path) -> Path:
     errors = fit.standard_errors
     fitted = [(name, f"{value:.4f}", f"{errors[name]:.4f}") for name, value in fit.parameters.items()]
     hidden = f"{(fit.pairs.fall <= 0).sum():,} steps with level or rising flow count in the bins, but cannot be drawn."
@@ -60,7 +56,7 @@ def write_recession(fit: "Recession", path: Path) -> Path:
     return write_page(path, "Recession analysis", sections, [lead, *fit.notes])
 
 
-def _on_first_plane(figure: go.Figure, result: "Regionalization") -> go.Figure:
+def _on_first_plane(figure: go.Figure, result: Regions) -> go.Figure:
     x, y = (f"Dimension {axis} ({result.variance[axis]:.1%})" for axis in (1, 2))
     figure.update_xaxes(title_text=x, zeroline=True, zerolinecolor=GREY)
     return styled(figure.update_yaxes(title_text=y, zeroline=True, zerolinecolor=GREY, scaleanchor="x"), 540)
@@ -75,7 +71,7 @@ def _label_heights(tips: pd.DataFrame) -> pd.Series:
     return heights
 
 
-def _circle(result: "Regionalization") -> go.Figure:
+def _circle(result: Regions) -> go.Figure:
     figure, heights = go.Figure(), _label_heights(result.correlations)
     figure.add_shape(type="circle", x0=-1, y0=-1, x1=1, y1=1, line={"color": GREY, "width": 1})
     is_active = result.correlations.index.isin(result.active)
@@ -90,7 +86,7 @@ def _circle(result: "Regionalization") -> go.Figure:
     return _on_first_plane(figure.update_xaxes(range=[-1.5, 1.5]), result)
 
 
-def _map(result: "Regionalization") -> go.Figure:
+def _map(result: Regions) -> go.Figure:
     figure, column = go.Figure(), result.descriptors[result.by]
     groups = "cluster " + result.clusters.astype(str) if is_quantitative(column) else column
     for name, rows in result.coordinates.groupby(groups):
@@ -107,7 +103,7 @@ def _map(result: "Regionalization") -> go.Figure:
     return _on_first_plane(figure, result)
 
 
-def _tree(result: "Regionalization") -> go.Figure:
+def _tree(result: Regions) -> go.Figure:
     drawn, figure = hierarchy.dendrogram(result.tree, no_plot=True), go.Figure()
     x, y = ([end for link in drawn[key] for end in (*link, None)] for key in ("dcoord", "icoord"))
     figure.add_scatter(x=x, y=y, mode="lines", line={"color": DARK, "width": 1}, showlegend=False, hoverinfo="skip")
@@ -127,7 +123,7 @@ def _by_dimension(table: pd.DataFrame, heading: str) -> pd.DataFrame:
     return table.add_prefix("dim. ").rename_axis(heading).reset_index()
 
 
-def write_regionalization(result: "Regionalization", path: Path) -> Path:
+def write_regionalization(result: Regions, path: Path) -> Path:
     correlations = _by_dimension(result.correlations, "correlation of")
     ratios = _by_dimension(result.correlation_ratios, "share explained by")
     ratio_tests = _by_dimension(result.correlation_ratio_p, "p-value of that share")

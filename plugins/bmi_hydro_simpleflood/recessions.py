@@ -3,9 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +14,7 @@ from bmi_hydro.errors import ConfigError, DataError, HydroWarning
 from bmi_hydro.io import read
 
 from .declaration import COEFFICIENTS
+from .findings import RecessionFit
 from .selection import little_evaporation, one_gauge, rainless, specific_flow
 from .sensitivity import storage_between
 
@@ -30,30 +29,8 @@ MOST_UNCERTAIN = 3.0
 DEEPEST_STORE_MM = 2000.0
 
 
-@dataclass(frozen=True, eq=False)
-class Recession:
-    """The fit of ln g = c1 + c2 ln Q + c3 (ln Q)^2, with Q in mm/h and g per hour."""
-
-    parameters: dict[str, float]
-    """Ready for `simulate("simpleflood", ...)`."""
-    covariance: np.ndarray = field(repr=False)
-    pairs: pd.DataFrame = field(repr=False)
-    """`flow` and its `fall`, -dQ/dt in mm/h2, by time."""
-    bins: pd.DataFrame = field(repr=False)
-    """The mean `flow` and `fall`, the `standard_error` of the fall and the `count` of pairs, from the top."""
-    selection: str
-    """Which steps were taken, in words."""
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def standard_errors(self) -> dict[str, float]:
-        return dict(zip(COEFFICIENTS, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
-
-    def sensitivity(self, flow: Any) -> tuple[np.ndarray, np.ndarray]:
-        """g at these flows, and the factor within which it is known with 95 % confidence."""
-        terms = np.vander(np.log(np.atleast_1d(flow)), 3, increasing=True)
-        spread = np.sqrt(np.sum(terms @ self.covariance * terms, axis=1))
-        return np.exp(terms @ list(self.parameters.values())), np.exp(1.96 * spread)
+class Recession(RecessionFit):
+    """A fit of the sensitivity function, which can write its report."""
 
     def write_report(self, path: str | os.PathLike[str]) -> Path:
         """Write a page with the pairs, the bins and the fit."""

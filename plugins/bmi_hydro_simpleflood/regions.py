@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from .classes import class_key
 from .declaration import COEFFICIENTS
 from .descriptors import NAMES, classes_of, for_writing, row_names, spellings, typed
 from .factors import anova, best_cluster_count, cluster_test, cut, explained_share, factor_analysis, is_quantitative
+from .findings import Regions
 
 CLIMATE = ("runoff_coefficient", "pavg", "pet_over_p")
 """Active by default beside the parameters, as in the paper."""
@@ -25,41 +25,8 @@ FEWEST_ROWS = 5
 SIGNIFICANT = 0.05
 
 
-@dataclass(frozen=True, eq=False)
-class Regionalization:
-    """Tables have a column per dimension, numbered from 1."""
-
-    active: list[str]
-    variance: pd.Series = field(repr=False)
-    """The share of the inertia on each dimension."""
-    coordinates: pd.DataFrame = field(repr=False)
-    correlations: pd.DataFrame = field(repr=False)
-    """Of each quantitative variable, active or not. Their squares are the cos2."""
-    correlation_ratios: pd.DataFrame = field(repr=False)
-    """The share of each dimension's variance that each qualitative variable explains."""
-    correlation_ratio_p: pd.DataFrame = field(repr=False)
-    """Their p-values, by analysis of variance."""
-    tree: np.ndarray = field(repr=False)
-    """Ward's tree, as a SciPy linkage."""
-    clusters: pd.Series = field(repr=False)
-    tests: pd.DataFrame = field(repr=False)
-    """The `test` of each descriptor against the clusters and its `p`, lowest first."""
-    descriptors: pd.DataFrame = field(repr=False)
-    """The variables as they were read."""
-    by: str
-    """The descriptor that carries the parameters."""
-    classes: pd.DataFrame = field(repr=False)
-    """The mean parameters of each of its classes. For a quantitative one, of each cluster, by the cluster's mean."""
-    assigned: pd.DataFrame | None = field(repr=False)
-    """The ungauged units, with their parameters."""
-    notes: list[str]
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        """As a config takes them: by class, or else from the columns of `assigned`."""
-        if is_quantitative(self.descriptors[self.by]):
-            return {name: {"column": name} for name in self.classes}
-        return {name: {"by": self.by, "values": values.to_dict()} for name, values in self.classes.items()}
+class Regionalization(Regions):
+    """Clusters of catchments and their parameters, which can write their report."""
 
     def write_report(self, path: str | os.PathLike[str]) -> Path:
         """Write a page with the correlation circle, the map of catchments, the tree and the tests."""

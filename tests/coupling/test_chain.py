@@ -89,8 +89,8 @@ def test_a_state_of_something_else_is_refused_by_name(tmp_path):
     with pytest.raises(bh.DataError, match="model pond, not bucket"):
         bh.run(other)
     with netCDF4.Dataset(state, "a") as file:
-        file.format_version = 2
-    with pytest.raises(bh.DataError, match="format version 2"):
+        file.format_version = 99
+    with pytest.raises(bh.DataError, match="format version 99"):
         bh.run(other)
 
 

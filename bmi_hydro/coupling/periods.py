@@ -1,12 +1,13 @@
 """The periods over which runs are scored."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bmi_hydro.clock import DAY, STANDARD, Clock, format_time, parse_duration, parse_span
-from bmi_hydro.errors import ConfigError
+from bmi_hydro.errors import ConfigError, located
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Period:
     @classmethod
     def parse(cls, value: Any, calendar: str = STANDARD) -> "Period":
         """From ("2000", "2008"), which includes all of 2008, or from "2000/2008"."""
+        if isinstance(value, Period):
+            return value
         ends = (
             value.split("/")
             if isinstance(value, str)
@@ -50,6 +53,11 @@ class Period:
         seconds = clock.seconds(0, values.shape[-1])
         return np.where((seconds >= self.start) & (seconds < self.stop), values, np.nan)
 
+    def within(self, other: "Period") -> "Period":
+        """The part that lies in the other period, or all of it if none does."""
+        start, stop = max(self.start, other.start), min(self.stop, other.stop)
+        return Period(start, stop, self.calendar) if start < stop else self
+
     def ends(self) -> list[str]:
         """What `parse` turns into this period."""
         last = self.stop - (DAY if self.stop % DAY == 0 else 1)
@@ -62,3 +70,13 @@ class Period:
         if self.stop % DAY:
             return f"{self.ends()[0]} up to {format_time(self.stop, self.calendar)}"
         return " to ".join(self.ends())
+
+
+def scored_periods(calibration: Mapping[str, Any], scorable: Period) -> dict[str, Period]:
+    """The periods that a config's `calibration` states, cut to the run less its stated warm-up."""
+    periods = {}
+    for name, key in (("calibration", "period"), ("validation", "validation")):
+        if calibration.get(key) is not None:
+            with located(key):
+                periods[name] = Period.parse(calibration[key], scorable.calendar).within(scorable)
+    return periods

@@ -1,0 +1,234 @@
+"""Sets a simulated series beside an observed one: at the same times, in the same unit, after the same warm-up."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bmi_hydro.clock import DAY, HOUR, format_duration, format_time, parse_span, to_seconds
+from bmi_hydro.coupling.periods import Period
+from bmi_hydro.coupling.probes import COLD_START, WARM_UP_UNTIL
+from bmi_hydro.coupling.resampling import Reduction, coarsen, reduction_of
+from bmi_hydro.coupling.time_zones import Zoned, shift_onto, warn_of_unshifted
+from bmi_hydro.errors import DataError, UnitError, warn
+from bmi_hydro.io import as_floats, conversion
+from bmi_hydro.io.headers import split_header
+from bmi_hydro.io.numbers import without_codes
+from bmi_hydro.io.options import ReadOptions
+from bmi_hydro.io.units import find_conversion, is_unit
+from bmi_hydro.io.zones import STANDING, ZONE, settle_stamps
+from bmi_hydro.vocabulary import quantity_named
+
+NOTABLE_NSE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """Values as (..., time), at rising times that need not be regular."""
+
+    label: str
+    values: np.ndarray
+    seconds: np.ndarray
+    calendar: str
+    attrs: dict[str, Any]
+    name: str = ""
+    area_km2: float | None = None
+
+    @classmethod
+    def of(cls, series: Any, label: str) -> "Dated | None":
+        """None for values that have no dates."""
+        area = None
+        if isinstance(series, xr.DataArray):
+            dims = [dim for dim in series.dims if dim in series.indexes and _holds_dates(series.indexes[dim])]
+            if not dims:
+                return None
+            index, values = series.indexes[dims[0]], series.transpose(..., dims[0]).values
+            area = float(series["area_km2"]) if "area_km2" in series.coords and series["area_km2"].size == 1 else None
+        elif isinstance(series, (pd.Series, pd.DataFrame)) and _holds_dates(series.index):
+            index, values = series.index, series.to_numpy(float, na_value=np.nan).T
+        else:
+            return None
+        attrs, index = {str(key): value for key, value in series.attrs.items()}, _as_dates(index)
+        stamps, zone = settle_stamps(index, ReadOptions.model_construct(), str)
+        seconds, calendar = to_seconds(stamps)
+        if len(seconds) and (np.abs(seconds % DAY - 12 * HOUR) <= HOUR).all() and not (np.diff(seconds) % DAY).any():
+            seconds = seconds - seconds % DAY
+        order = np.argsort(seconds, kind="stable") if (np.diff(seconds) < 0).any() else slice(None)
+        if (repeats := np.diff(seconds[order]) == 0).any():
+            twice = format_time(seconds[order][repeats.argmax()], calendar)
+            raise DataError(f"The {label} has {twice} twice. Keep each time once.")
+        name = str(getattr(series, "name", None) or "") if not isinstance(series, pd.DataFrame) else ""
+        return cls(label, as_floats(values)[..., order], seconds[order], calendar, attrs | zone, name, area)
+
+    @property
+    def step(self) -> int | None:
+        """None for spot values, most of which are not one step apart."""
+        gaps = np.diff(self.seconds)
+        return int(gaps.min()) if gaps.size and 2 * np.count_nonzero(gaps == gaps.min()) >= gaps.size else None
+
+    @property
+    def spacing(self) -> int:
+        return int(np.diff(self.seconds).min()) if len(self.seconds) > 1 else 0
+
+    @property
+    def stated_unit(self) -> str | None:
+        unit = self.attrs.get("units") or split_header(self.name)[1]
+        return str(unit) if unit and is_unit(str(unit)) else None
+
+    @property
+    def unit(self) -> str | None:
+        quantity = quantity_named(split_header(self.name)[0])
+        return self.stated_unit or (quantity.unit if quantity else None)
+
+    @property
+    def zoned(self) -> Zoned:
+        step = self.step or (1 if (self.seconds % DAY).any() else DAY)
+        return Zoned(f"the {self.label}", int(self.seconds[0]), step, self.attrs.get(ZONE), self.attrs.get(STANDING))
+
+    def date(self, attribute: str) -> int | None:
+        return parse_span(self.attrs[attribute], self.calendar)[0] if attribute in self.attrs else None
+
+    def at(self, seconds: np.ndarray) -> np.ndarray:
+        """NaN where it has no value."""
+        found = np.minimum(np.searchsorted(self.seconds, seconds), len(self.seconds) - 1)
+        return np.where(self.seconds[found] == seconds, self.values[..., found], np.nan)
+
+    def over(self, starts: np.ndarray, length: int, reduction: Reduction | None) -> "Dated":
+        """One value for each interval that it covers in full."""
+        step = self.step or length
+        needed = starts[:, None] + np.arange(0, length, step)
+        whole = np.isin(needed, self.seconds).all(axis=1)
+        fine = np.moveaxis(self.at(needed[whole].ravel()), -1, 0)
+        values = np.moveaxis(coarsen(fine, length // step, reduction), 0, -1) if whole.any() else self.values[..., :0]
+        return replace(self, values=values, seconds=starts[whole])
+
+
+def _holds_dates(index: pd.Index) -> bool:
+    is_dated = isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex, xr.CFTimeIndex))
+    return len(index) > 0 and (is_dated or index.inferred_type in ("date", "datetime"))
+
+
+def _as_dates(index: pd.Index) -> Any:
+    if isinstance(index, xr.CFTimeIndex):
+        return index.to_numpy()
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)
+
+
+def _reduction(simulated: Dated, observed: Dated) -> Reduction | None:
+    quantity = quantity_named(simulated.name) or quantity_named(split_header(observed.name)[0])
+    is_mean = any("time: mean" in str(one.attrs.get("cell_methods")) for one in (simulated, observed))
+    is_open = not is_mean and "cell_methods" not in observed.attrs
+    if quantity and quantity.name == "depth" and is_open and observed.spacing >= DAY > simulated.spacing:
+        warn(
+            "The observed depth is compared with the simulated one at the end of each day, though daily levels are "
+            'often means. If they are, give them the attribute cell_methods="time: mean"; if not, "time: point".'
+        )
+    return reduction_of(quantity, quantity.timing if quantity and not is_mean else "flux")
+
+
+def _in_one_zone(simulated: Dated, observed: Dated) -> Dated:
+    if not (shift := shift_onto(simulated.zoned, observed.zoned)):
+        return observed
+    if (observed.seconds[0] + shift - simulated.seconds[0]) % max(1, min(simulated.spacing, observed.spacing)):
+        warn_of_unshifted(observed.zoned, shift)
+        return observed
+    return replace(observed, seconds=observed.seconds + shift)
+
+
+def _at_one_step(simulated: Dated, observed: Dated) -> tuple[Dated, Dated]:
+    """Up to a day, the longer step is a mean. Beyond that, a value could as well be a spot reading."""
+    fine, coarse = sorted((simulated, observed), key=lambda one: one.spacing)
+    if coarse.spacing == fine.spacing or fine.step is None:
+        return simulated, observed
+    is_monthly = coarse.spacing >= 28 * DAY and np.diff(coarse.seconds).max() <= 31 * DAY
+    if coarse.step is None and not is_monthly:
+        return simulated, observed
+    if coarse.spacing > DAY:
+        warn(
+            f"The {coarse.label} has a value every {'month' if is_monthly else format_duration(coarse.spacing)}, and "
+            f"each is compared with the one step of {format_duration(fine.spacing)} at its stamp. If they are means, "
+            f"resample the {fine.label} alike. If they are spot values, add the steps between as gaps."
+        )
+        return simulated, observed
+    if coarse.spacing % fine.spacing:
+        steps = " and ".join(format_duration(one.spacing) for one in (simulated, observed))
+        raise DataError(f"The two series have different steps, {steps}. Resample them to one.")
+    coarsened = fine.over(coarse.seconds, coarse.spacing, _reduction(simulated, observed))
+    return (coarsened, observed) if fine is simulated else (simulated, coarsened)
+
+
+def _in_one_unit(simulated: Dated, observed: Dated, area_km2: float | None) -> Dated:
+    theirs, ours, step = observed.unit, simulated.unit, observed.step
+    if theirs is None or ours is None:
+        return observed
+    if find_conversion(theirs, ours, step=step, area=area_km2 is not None) is None:
+        if not (simulated.stated_unit and observed.stated_unit):
+            warn(
+                f"By their names, the simulation is in {ours} and the observation in {theirs}, but they are compared "
+                "as they stand. Give each its `units` attribute, and the area if they differ by that."
+            )
+            return observed
+        if find_conversion(theirs, ours, step=step, area=True):
+            raise UnitError(
+                f"The simulation is in {ours} and the observation in {theirs}, and converting takes the catchment's "
+                "area. Give area_km2, as in bh.score(simulated, observed, area_km2=AREA)."
+            )
+    convert = conversion(theirs, ours, step=step, area=area_km2 is not None)
+    values = convert(observed.values) * ((area_km2 or 1.0) * 1e6) ** convert.area_power
+    if convert.area_power and np.isfinite(values).any():
+        before, after = (np.nanmean(v) / np.nanmean(simulated.values) for v in (observed.values, values))
+        if 0.8 < before < 1.25 and not 0.6 < after < 1 / 0.6:
+            warn(
+                f"The observation was converted from {theirs} to {ours}, and is now {after:.3g} times the simulation, "
+                "though the two agreed before. If you converted one by hand, correct its `units` attribute."
+            )
+    return replace(observed, values=values)
+
+
+def pair(
+    simulated: Dated, observed: Dated, area_km2: float | None = None, warm_up: Any = None
+) -> tuple[Dated, np.ndarray]:
+    """The simulation at the step of the comparison, and the observation along it, with NaN where it does not count."""
+    if simulated.calendar != observed.calendar:
+        calendars = f"the {simulated.calendar} and the {observed.calendar} calendar"
+        raise DataError(f"The two series have {calendars}. Convert one, as with xarray's convert_calendar.")
+    start, stop = int(simulated.seconds[0]), int(simulated.seconds[-1]) + max(1, simulated.spacing)
+    until = (
+        simulated.date(WARM_UP_UNTIL)
+        if warm_up is None
+        else Period.after_warm_up(start, stop, simulated.calendar, warm_up).start
+    )
+    observed = replace(observed, values=without_codes(observed.values))
+    observed = _in_one_unit(simulated, observed, area_km2 or observed.area_km2 or simulated.area_km2)
+    simulated, observed = _at_one_step(simulated, _in_one_zone(simulated, observed))
+    if not (len(simulated.seconds) and len(observed.seconds)):
+        raise DataError("No simulated step has an observation. Check that their periods overlap.")
+    values = observed.at(simulated.seconds)
+    if until is not None:
+        values[..., simulated.seconds < until] = np.nan
+        simulated = replace(simulated, attrs={key: v for key, v in simulated.attrs.items() if key != COLD_START})
+    return simulated, values
+
+
+def warn_of_cold_start(simulated: np.ndarray, observed: np.ndarray, seconds: np.ndarray, start: int | None) -> None:
+    """`start` is when the simulation's stores were empty, if they were and nobody has stated a warm-up."""
+    known = ~np.isnan(observed)
+    if start is None or not known.any() or seconds[-1] <= start:
+        return
+    until = Period.after_warm_up(start, int(seconds[-1]) + 1, "").start
+    later = known & (seconds >= until)
+    if later.sum() in (0, 1, known.sum()) or not np.ptp(observed[later]):
+        return
+    whole, warm = (
+        float(np.mean(1 - ((simulated[..., steps] - observed[steps]) ** 2).mean(axis=-1) / observed[steps].var()))
+        for steps in (known, later)
+    )
+    if warm - whole > NOTABLE_NSE:
+        days = f"{(until - start) // DAY}d"
+        warn(
+            f"The simulation started with empty stores, and is scored from its start: the NSE is {whole:.3f}, but "
+            f"{warm:.3f} after the first {days}. Run it with `spin_up: auto`, or leave out a warm-up with "
+            f"`warm_up: {days}`; 0 keeps it in."
+        )
