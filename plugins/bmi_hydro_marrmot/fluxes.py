@@ -27,7 +27,10 @@ T = symbol("T")
 dt = DT
 """The step in days."""
 t = symbol("t")
-"""Days to the end of the step, from 1 January of the year in which the simulation began."""
+"""Days to the end of the step, from 1 January of the year in which the simulation began.
+
+The years of model calendars are stretched to 365.25 days, so a season of that period keeps to its dates.
+"""
 
 
 def pos(x: Value) -> Expression:

@@ -5,15 +5,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bmi_hydro.clock import DAY, date_parts
+from bmi_hydro.clock import DAY
 from bmi_hydro.errors import ConfigError, listing, suggest
-from bmi_hydro.model import Grid, Model
+from bmi_hydro.model import Block, Grid, Model
 
 from .engine.calculus import evaluate
 from .engine.kernel import build_kernel
 from .engine.queues import queue_tables
 from .engine.solvers import UNCONVERGED
 from .engine.system import System
+from .season import season_at
 
 IMPLAUSIBLE = 1e6
 """No catchment holds this many mm."""
@@ -53,24 +54,20 @@ class Structure(Model):
     def layout(self) -> dict[str, Grid]:
         parameters = tuple(parameter.name for parameter in self.declaration.parameters)
         self.kernel = build_kernel(self.system, self.settings.solver, parameters, ("tolerance", *self.constants))
-        self._season = np.zeros(1)
         return super().layout()
 
-    @property
-    def origin(self) -> int:
-        return self._origin
-
-    @origin.setter
-    def origin(self, seconds: int) -> None:
-        """A restart moves the origin after `derive`, so the kernel's seconds since New Year change in place."""
-        self._origin = seconds
-        day_of_year = date_parts(np.array([seconds]), self.clock.calendar)[2]
-        self._season[:] = (day_of_year - 1) * DAY + seconds % DAY
+    def block(self, *arguments: Any, **options: Any) -> Block:
+        """The season is added here, since a restart moves the origin after `derive`."""
+        block = super().block(*arguments, **options)
+        if "t" not in self.system.symbols:
+            return block
+        since_new_year, pace = season_at(self.origin, self.clock.calendar)
+        return Block(block, season=since_new_year, season_pace=pace)
 
     def derive(self) -> dict[str, Any]:
         given = {name: value for name in self.constants if (value := getattr(self.settings, name)) is not None}
         settings = {"tolerance": self.settings.tolerance, **self.constants, **given}
-        tables = {"season": self._season} | {name: np.array([value], float) for name, value in settings.items()}
+        tables = {name: np.array([value], float) for name, value in settings.items()}
         hydrographs = []
         for queue in self.system.queues:
             arguments = evaluate(queue.arguments, {**settings, **self.parameters})

@@ -99,6 +99,8 @@ def build_kernel(system: System, solver: str, parameters: Sequence[str], setting
     size, first_ordinates, due, inflows = plan.size, plan.first_ordinates, plan.due, plan.inflows
     queues_of, routed = picker([queue.name for queue in system.queues]), bool(system.queues)
 
+    seasonal = "t" in system.symbols
+
     def advance(lanes: Lanes, block: Block) -> None:
         tables = block.derived
         for tile in lanes:
@@ -109,13 +111,14 @@ def build_kernel(system: System, solver: str, parameters: Sequence[str], setting
                 for q in range(len(queues)):
                     open_queue(queues[q], rows, q, tile.start)
                     work[first_ordinates + q], work[due + q] = tables.first_ordinates[q, tile], queues[q][0, tile]
-            work[0] = block.dt_days
+            work[0], work[1] = block.dt_days, 0.0
             read_parameters(work, block.parameters, tile)
             read_settings(work, tables, tile)
             read_states(work, block.state, tile)
             prepare(work)
             for t in range(block.steps):
-                work[1] = (tables.season[0] + block.dates.elapsed[t] + block.dt) / DAY
+                if seasonal:
+                    work[1] = (block.season + block.dates.elapsed[t] + block.dt) / DAY * block.season_pace
                 read_forcing(work, block.forcing, (t, tile))
                 take_step(work)
                 write_outputs(work, block.out, (t, tile))
