@@ -117,6 +117,8 @@ MUSKINGUM = KINEMATIC_WAVE.but(
         replace(ROUGHNESS, calibrate=False),
         *CHANNEL,
     ),
+    # The example's shortest reach would oscillate at a routing step of an hour.
+    settings=tuple(replace(s, example="15min") if s.name == "routing_step" else s for s in SETTINGS),
 )
 
 MUSKINGUM_CUNGE_TODINI = KINEMATIC_WAVE.but(

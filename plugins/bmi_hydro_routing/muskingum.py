@@ -6,14 +6,20 @@ import numpy as np
 
 from bmi_hydro.errors import DataError, located
 from bmi_hydro.network import doubt_travel_time, normal_depth, travel_time, wetted_area
-from bmi_hydro.numerics import Lanes, any_lane, clip, fma, kernel, maximum, where
+from bmi_hydro.numerics import Lanes, Real, Tile, any_lane, clip, fma, inlined, kernel, maximum, minimum, where
 
 from .declaration import MUSKINGUM
+from .muskingum_notes import OVERDRAWN, PEAK, STRAY, UNDERSHOOT, WATCHED, step_note, withdrawal_note
 from .router import Router
 from .sweep import from_upstream, hand_down, record_outflow, wires
 
 NEGLIGIBLE = 1e-200
 """A recession ends here, before it reaches subnormal numbers, which are slow."""
+
+
+@inlined
+def watch(work: Any, row: int, tile: Tile, counts: Any, value: Real) -> None:
+    work.extremes[row, tile] = maximum(work.extremes[row, tile], where(counts, value, 0.0))
 
 
 @kernel(width=16, grain=200_000)
@@ -23,12 +29,13 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
         tile, page, tributaries = wires(lanes, slots, work.wiring)
         c1, c2, c3 = d.c1[tile], d.c2[tile], d.c3[tile]
         outflow, inflow = work.state.instantaneous_discharge[tile], from_upstream(work, 0, tributaries, tile)
-        row = 0
+        row, may_stray = 0, any_lane((c1 < 0.0) | (c3 < 0.0))
         hand_down(work, row, page, outflow)
         for t in range(first, stop):
             lateral = (c1 + c2) * work.forcing.lateral[t, tile]
             opening, total, unserved = outflow, 0.0, 0.0
-            may_run_dry = d.limited and any_lane(lateral < 0.0)
+            withdrawn = any_lane(lateral < 0.0)
+            may_run_dry, least, most = d.limited and withdrawn, inflow, inflow
             for _ in range(d.substeps):
                 row += 1
                 total += outflow
@@ -39,6 +46,20 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                     outflow, unserved = outflow + short, unserved + short
                 outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
                 hand_down(work, row, page, outflow)
+                least, most = minimum(least, inflow), maximum(most, inflow)
+            lowest = minimum(outflow, (total - opening + outflow) * per_substep)
+            if may_stray:
+                highest = maximum(outflow, (total - opening + outflow) * per_substep)
+                own = work.forcing.lateral[t, tile]
+                # With no negative weight, the outflow stays between its last value and the inflows.
+                floor, ceiling = minimum(opening, least + own), maximum(opening, most + own)
+                ceiling = maximum(ceiling, 0.0) if d.limited else ceiling
+                at_fault = (c1 < 0.0) | (c3 < 0.0)
+                watch(work, STRAY, tile, at_fault, maximum(floor - lowest, highest - ceiling))
+                watch(work, UNDERSHOOT, tile, at_fault & (least + own >= 0.0) & (lowest < floor), -lowest)
+                watch(work, PEAK, tile, at_fault, maximum(ceiling, -floor))
+            if withdrawn and not d.limited:
+                watch(work, OVERDRAWN, tile, lateral < 0.0, -lowest)
             out.discharge[t, tile] = total * per_substep
             record_outflow(work, t, tile, fma(0.5, outflow - opening, total) * per_substep)
             out.instantaneous_discharge[t, tile] = outflow
@@ -59,6 +80,7 @@ class Muskingum(Router):
 
     declaration = MUSKINGUM
     kernel = advance
+    watched = WATCHED
 
     def limits_withdrawals(self) -> bool:
         return self.settings.limit_withdrawals
@@ -105,13 +127,5 @@ class Muskingum(Router):
         return (d.k * (d.x * self.from_upstream(outflow) + (1 - d.x) * outflow)).reshape(self.members, -1).sum(axis=1)
 
     def notes(self) -> list[str]:
-        d, size = self.derived, self.network.size
-        fed = self.per_lane(self.topology.inflow_count > 0)
-        faults = {
-            "is shorter than 2 k x, so a sudden rise first lowers their outflow": (d.c1 < 0) & fed,
-            "is longer than 2 k (1 - x), so their outflow may oscillate": d.c3 < 0,
-        }
-        counts = {text: lanes.reshape(-1, size).any(axis=0).sum() for text, lanes in faults.items()}
-        return super().notes() + [
-            f"In {n} of {size} reaches the routing step {text}." for text, n in counts.items() if n
-        ]
+        extremes = self.extremes()
+        return [*super().notes(), *withdrawal_note(self, extremes), *step_note(self, extremes)]

@@ -1,7 +1,7 @@
 """What the network routers share: the network, its boundaries, the routing step and the water budget."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class Router(Model):
     rows_per_substep = 1
     """How many values each reach hands down in each routing step."""
     boundary_is_lateral = True
+    watched = 0
+    """How many rows of `work.extremes` the kernel keeps."""
 
     def layout(self) -> dict[str, Grid]:
         settings = self.settings
@@ -93,9 +95,27 @@ class Router(Model):
             raise ConfigError(f"A step can hold {MAX_SUBSTEPS:,} routing steps, not {step // inner:,}. Shorten `step`.")
         return step // inner
 
+    def __copy__(self) -> Self:
+        """A copy gets work arrays of its own, so that the two can run at the same time."""
+        twin = object.__new__(type(self))
+        own = {"_sweeps": {}, "_unserved": self._unserved.copy(), "_extremes": self.extremes()}
+        vars(twin).update(vars(self), given=set(self.given), **own)
+        return twin
+
     def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
         self._unserved = np.zeros(self.network.size, dtype=bool)
+        self._extremes = np.zeros((self.watched, self.network.size))
+        for sweep in self._sweeps.values():
+            sweep.extremes[:] = 0.0
         super().reset(parameters, members)
+
+    def extremes(self) -> np.ndarray:
+        """What the kernel has watched since the last reset, as (row, reach): the most of any member."""
+        found = self._extremes.copy()
+        for (members, *_), sweep in self._sweeps.items():
+            by_member = sweep.extremes[:, sweep.schedule.slot_of_lane].reshape(self.watched, members, self.network.size)
+            np.fmax(found, by_member.max(axis=1), out=found)
+        return found
 
     def default_parameters(self) -> dict[str, Any]:
         with located("network"):
@@ -173,9 +193,10 @@ class Router(Model):
         key = self.members, lanes.width, threads
         if key not in self._sweeps:
             schedule = plan(self.topology, *key)
+            self._extremes = self.extremes()
             # The last block of a run, or of a calibration, is often smaller; one more schedule serves it.
             self._sweeps = dict(list(self._sweeps.items())[-1:])
-            self._sweeps[key] = Sweep(self.kernel, lanes, schedule, self.rows_per_substep)
+            self._sweeps[key] = Sweep(self.kernel, lanes, schedule, self.rows_per_substep, self.watched)
         return self._sweeps[key]
 
     def _book_unserved(self, unserved: np.ndarray, by_basin: np.ndarray) -> None:

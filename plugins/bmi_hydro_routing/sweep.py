@@ -106,9 +106,11 @@ class Sweep:
     A step's discharge takes the place of its lateral inflow, which keeps a large network in cache.
     """
 
-    def __init__(self, kernel: Kernel, lanes: Lanes, schedule: Schedule, rows_per_substep: int) -> None:
+    def __init__(self, kernel: Kernel, lanes: Lanes, schedule: Schedule, rows_per_substep: int, watched: int) -> None:
         self.kernel, self.lanes, self.schedule, self.rows_per_substep = kernel, lanes, schedule, rows_per_substep
         self.slots = len(schedule.lane_of_slot)
+        self.extremes = aligned(watched, self.slots)
+        """Maxima over the run, which the kernel keeps for the notes at its end."""
         self.work, self._derived = Bundle(), Bundle()
         self._purpose: set[str] = set()
         self._sources: dict[int, np.ndarray] = {}
@@ -138,6 +140,7 @@ class Sweep:
             series=aligned(1, (schedule.page.max() + 1) * page_size)[0],
             derived=Bundle({name: v[schedule.lane_of_slot] if np.ndim(v) else v for name, v in derived.items()}),
             state=Bundle({name: aligned(1, self.slots)[0] for name in state}),
+            extremes=self.extremes,
             forcing=Bundle(forcing),
             out=Bundle(arrays(RESULTS), discharge=forcing["lateral"]),
         )
