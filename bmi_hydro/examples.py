@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from .errors import ConfigError, suggest
+from .errors import ConfigError
 from .io import format_yaml, replacing
-from .registry import registry
+from .registry import registry, suggest_name
 
 EXAMPLE_STEPS = 730
 _PACKAGED = Path(__file__).parent / "configs"
@@ -66,7 +66,7 @@ def write_example(name: str, folder: Path) -> list[Path]:
     """Write a config and its data into `folder`, the config first. An edited file is never replaced."""
     catalogue = registry().catalogue("component")
     if name not in (known := [*shipped(), *catalogue.entries, *catalogue.clashes]):
-        raise ConfigError(f"There is no example '{name}'. {suggest(name, known)}")
+        raise ConfigError(f"There is no example '{name}'. {suggest_name(name, known)}")
     files = {folder / key: v for key, v in (_shipped_files if name in shipped() else _generated_files)(name).items()}
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:

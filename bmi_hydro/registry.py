@@ -2,6 +2,7 @@
 
 import warnings
 from collections import defaultdict
+from collections.abc import Collection
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -10,7 +11,7 @@ from typing import Any
 import pluggy
 
 from . import builtin, hookspecs
-from .errors import ConfigError, HydroWarning, PluginError, suggest
+from .errors import ConfigError, HydroWarning, PluginError, listing, suggest
 from .hookspecs import Entry
 
 GROUP = "bmi_hydro"
@@ -19,6 +20,22 @@ GROUP = "bmi_hydro"
 def import_target(target: str) -> Any:
     module, _, name = target.partition(":")
     return getattr(import_module(module), name)
+
+
+def _letters(name: object) -> str:
+    return "".join(filter(str.isalnum, str(name).lower()))
+
+
+def suggest_name(name: str, choices: Collection[str]) -> str:
+    """People leave out a family's prefix or a variant's suffix, and write HBV for marrmot_hbv."""
+    typed = _letters(name)
+    whole = [known for known in choices if _letters(known) == typed]
+    in_part = [known for known in choices if typed in map(_letters, (*known.partition("_"), *known.split("_")))]
+    if typed and (meant := whole or in_part):
+        return (
+            f"Did you mean {' or '.join(map(repr, meant))}?" if len(meant) <= 3 else f"Choose from: {listing(meant)}."
+        )
+    return suggest(name, choices)
 
 
 class Catalogue:
@@ -42,7 +59,7 @@ class Catalogue:
             raise PluginError(self.clashes[name])
         if name not in self.entries:
             broken = "".join(f" {problem}" for problem in self._failures.values())
-            raise ConfigError(f"There is no {self._noun} '{name}'. {suggest(name, self.entries)}{broken}")
+            raise ConfigError(f"There is no {self._noun} '{name}'. {suggest_name(name, self.entries)}{broken}")
         return self.entries[name]
 
     def load(self, name: str) -> Any:

@@ -1,13 +1,16 @@
 """MORDOR's set-up: zones, the sun's year, and what the kernel needs from the parameters."""
 
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from bmi_hydro.errors import ConfigError, HydroWarning
 from bmi_hydro.model import Grid, Model
 from bmi_hydro.numerics import extraterrestrial_radiation, hayami_ordinates
 
-from .declaration import MORDOR_SD, MORDOR_V1
+from .declaration import MORDOR_SD, MORDOR_V1, ZONE_SETTINGS
 from .kernel import advance
 from .zones import Zones, zones_of
 
@@ -27,7 +30,16 @@ class MordorSD(Model):
         cells = grids["cell"]
         self._lay_out_zones([self.zones_of(cell) for cell in cells.ids.astype(str)])
         self._lay_out_year(cells.need("latitude", self.declaration.name))
+        self.warn_of_one_zone()
         return grids
+
+    def warn_of_one_zone(self) -> None:
+        if all(getattr(self.settings, setting.name) is None for setting in ZONE_SETTINGS):
+            message = (
+                "mordor_sd was given no elevations, so it has one zone and is the same as mordor_v1. Give "
+                "`hypsometry` or `dem` for elevation zones. If one zone is meant, use mordor_v1, or set `zones` to 1."
+            )
+            warnings.warn(message, HydroWarning, stacklevel=2)
 
     def _lay_out_zones(self, by_cell: list[Zones]) -> None:
         """As (zone, cell). A cell with fewer zones than others gets empty ones."""
@@ -51,6 +63,16 @@ class MordorSD(Model):
 
     def default_parameters(self) -> dict[str, Any]:
         return {} if self.grid.area is None else {"fl": 0.84 * (self.grid.area / 1e6) ** 0.55}
+
+    def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
+        table = self.grid.table
+        if self.grid.area is None and parameters.get("fl") is None and not (table and table.has("fl")):
+            raise ConfigError(
+                f"{self.declaration.name} needs the catchment's area to route its runoff. Give `area_km2`, as a "
+                "setting or as a column of `cells`; or else the mean flow length in km, as the parameter `fl`.",
+                key=("area_km2",),
+            )
+        super().reset(parameters, members)
 
     def derive(self) -> dict[str, Any]:
         p, dt = self.parameters, self.clock.step / 86400
@@ -113,3 +135,6 @@ class MordorV1(MordorSD):
 
     def zones_of(self, cell: str) -> Zones:
         return Zones(np.ones(1), np.zeros(1))
+
+    def warn_of_one_zone(self) -> None:
+        pass
