@@ -54,6 +54,8 @@ def example_forcing(declared: Declaration, count: int, seed: int = 0) -> xr.Data
     """`count` steps of the inputs that a model needs, at its usual step."""
     clock = Clock(parse_span("2001-01-01")[0], parse_duration(declared.steps.usual))
     weather = generated_weather(clock, count, seed)
+    day = clock.step * np.arange(count) // DAY
+    daily = generated_weather(Clock(clock.start, DAY), day[-1] + 1, seed)
     forcing = xr.Dataset(coords={"time": clock.stamps(0, count)})
     for variable in declared.inputs:
         name = variable.like or variable.name
@@ -62,7 +64,9 @@ def example_forcing(declared: Declaration, count: int, seed: int = 0) -> xr.Data
         elif not variable.optional:
             if name not in weather:
                 raise TypeError(f"the input {variable.name} of {declared.name} needs an `example` value")
-            values = conversion(QUANTITIES[name].unit, variable.unit)(weather[name])
+            # An input that is held is meant to come from a coarser source.
+            series = daily[name][day] if variable.hold else weather[name]
+            values = conversion(QUANTITIES[name].unit, variable.unit)(series)
             forcing[name] = "time", values, {"units": variable.unit}
     return forcing
 

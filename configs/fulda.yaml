@@ -4,7 +4,7 @@ title: MORDOR on the Fulda at Grebenau
 data:
   fulda: {path: data/fulda.csv}
 components:
-  catchment: {model: mordor_sd, area_km2: 2976.41, latitude: 50.8}
+  catchment: {model: mordor_v1, area_km2: 2976.41, latitude: 50.8}
 observations: {catchment.runoff: fulda.discharge}
 calibration: {period: [1980, 1984], validation: [1985, 1988], runs: 5000, seed: 1}
 output: {path: out/fulda.nc}

@@ -3,7 +3,7 @@ version: 1
 data:
   weather: data/basin/weather.csv
 components:
-  land:     {model: mordor_sd, cells: data/basin/columns.csv}
+  land:     {model: mordor_v1, cells: data/basin/columns.csv}
   transfer: {model: modcou_iso, step: 3h, cells: data/basin/cells.csv, parameters: {drainage_share: 0.6}}
   aquifer:  {model: modcou_aquifer, step: 1d, cells: data/basin/aquifer.csv, steady_infiltration: 0.1}
   river:
