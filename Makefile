@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 UV := $(BIN)/uv
 ALL_CORES := --numprocesses auto --dist worksteal
 
-.PHONY: demo test lint docs bench test-hosts test-bmi-tools test-ewatercycle test-plugin test-oldest test-newest
+.PHONY: demo test lint docs bench test-checked test-hosts test-bmi-tools test-ewatercycle test-plugin test-oldest test-newest
 
 $(VENV)/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
@@ -24,6 +24,10 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q $(ALL_CORES)
+
+# Every component again, in the build whose kernels check their indices.
+test-checked: $(VENV)/installed-dev
+	BMI_HYDRO_CHECK_BOUNDS=1 $(BIN)/python -m pytest -q $(ALL_CORES) tests/test_contract.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

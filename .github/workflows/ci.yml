@@ -18,7 +18,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        targets: [lint docs, test, test-hosts]
+        targets: [lint docs, test, test-checked, test-hosts]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

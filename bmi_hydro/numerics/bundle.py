@@ -24,6 +24,7 @@ from numba.extending import (
     unbox,
 )
 
+from .checks import CHECKED, check_tile
 from .memory import ROW, emit_load
 from .packs import DOUBLE, INT64, real_type
 from .tiles import TileType, read_integer
@@ -174,6 +175,8 @@ def _type_tile_values(context: Any) -> Any:
 @lower_builtin(operator.getitem, BundleType, TileType)
 def _tile_values(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (bundle, tile_type), (table, tile) = signature.args, values
+    if CHECKED:
+        check_tile(context, builder, tile)
     packs = []
     for name in bundle.per_lane():
         offset = bundle.fields[name][1]

@@ -19,13 +19,25 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-CODE_GENERATORS = ("bundle", "compiler", "elementary", "memory", "packs", "primitives", "tiles", "work_arrays")
+from .checks import CHECKED
+
+CODE_GENERATORS = (
+    "bundle",
+    "checks",
+    "compiler",
+    "elementary",
+    "memory",
+    "packs",
+    "primitives",
+    "tiles",
+    "work_arrays",
+)
 
 
 @cache
 def _toolchain() -> str:
     sources = b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in CODE_GENERATORS)
-    return f"{sha256(sources).hexdigest()} {numba.__version__} {sys.version}"
+    return f"{sha256(sources).hexdigest()} {numba.__version__} {sys.version} {CHECKED} {numba.config.BOUNDSCHECK}"
 
 
 def _names(code: CodeType) -> list[str]:

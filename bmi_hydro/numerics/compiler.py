@@ -8,10 +8,11 @@ from numba import njit
 from numba.extending import register_jitable
 
 from .cache import KernelCache
+from .checks import CHECKED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CALLED = {"error_model": "numpy", "no_cfunc_wrapper": True}
+CALLED = {"error_model": "numpy", "no_cfunc_wrapper": True, "boundscheck": CHECKED}
 INLINED = {**CALLED, "forceinline": True}
 
 

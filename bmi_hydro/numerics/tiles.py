@@ -6,7 +6,7 @@
 
 A tile indexes the last axis of a C-ordered float64 array. An axis shorter than the lanes repeats,
 so one series can force a whole ensemble. An empty axis reads as NaN and ignores writes, which is
-how absent inputs and unwanted outputs cost nothing. Other indices are not checked.
+how absent inputs and unwanted outputs cost nothing. Only the checked build checks other indices.
 """
 
 import operator
@@ -27,6 +27,7 @@ from numba.extending import (
     unbox,
 )
 
+from .checks import CHECKED, check_gather, check_index, check_tile
 from .compiler import INLINED
 from .memory import emit_gather, emit_load, emit_store
 from .packs import INT64, is_real, real_type
@@ -143,6 +144,9 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, 
     offset = INT64(0)
     for axis, index in enumerate(leading):
         position = context.cast(builder, index, index_type[axis], types.int64)
+        if CHECKED:
+            with builder.if_then(builder.icmp_signed(">", shape[-1], INT64(0))):
+                check_index(context, builder, position, shape[axis], "an index in front of a tile")
         offset = builder.mul(builder.add(offset, position), shape[axis + 1])
     return builder.gep(array.data, [offset]), shape[-1], tile
 
@@ -152,7 +156,10 @@ def _load(typingctx: Any, array: Any, index: Any) -> Any:
     width = _tile_of(array, index).width
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit_load(builder, width, *_row(context, builder, signature, values))
+        row, length, tile = _row(context, builder, signature, values)
+        if CHECKED:
+            check_tile(context, builder, tile)
+        return emit_load(builder, width, row, length, tile)
 
     return real_type(width)(array, index), emit
 
@@ -162,7 +169,10 @@ def _store(typingctx: Any, array: Any, index: Any, value: Any) -> Any:
     width = _tile_of(array, index).width
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        emit_store(builder, width, *_row(context, builder, signature, values), values[2])
+        row, length, tile = _row(context, builder, signature, values)
+        if CHECKED:
+            check_tile(context, builder, tile, length)
+        emit_store(builder, width, row, length, tile, values[2])
         return context.get_dummy_value()
 
     return types.none(array, index, real_type(width)), emit
@@ -199,6 +209,8 @@ def gather(typingctx: Any, values: Any, indices: Any, tile: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source = context.make_array(values)(context, builder, arguments[0])
         positions = context.make_array(indices)(context, builder, arguments[1])
+        if CHECKED:
+            check_gather(context, builder, source, positions, arguments[2])
         return emit_gather(builder, tile.width, source.data, positions.data, arguments[2])
 
     return real_type(tile.width)(values, indices, tile), emit

@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .checks import CHECKED, check_index
 from .packs import INT64, is_real, real_type
 
 Scratch: TypeAlias = Any
-"""Packs indexed by a whole number, made by `scratch`. The index is not checked."""
+"""Packs indexed by a whole number, made by `scratch`. Only the checked build checks the index."""
 
 
 class ScratchType(types.Type):
@@ -36,9 +37,26 @@ def scratch(typingctx: Any, tile: Any, size: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         with builder.goto_entry_block():
-            return builder.alloca(context.get_value_type(kind.item), INT64(size.literal_value))
+            work = builder.alloca(context.get_value_type(kind.item), INT64(size.literal_value + CHECKED))
+        if CHECKED:
+            work = builder.gep(work, [INT64(1)])
+            builder.store(INT64(size.literal_value), _size_of(builder, work))
+        return work
 
     return kind(tile, size), emit
+
+
+def _size_of(builder: Any, work: Any) -> Any:
+    """The checked build keeps the size just before the first pack, so that both builds have the same types."""
+    return builder.bitcast(builder.gep(work, [INT64(-1)]), INT64.as_pointer())
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    work, index = values[:2]
+    if CHECKED:
+        position = context.cast(builder, index, signature.args[1], types.int64)
+        check_index(context, builder, position, builder.load(_size_of(builder, work)), "an index into scratch")
+    return builder.gep(work, [index])
 
 
 def _indexes(work: Any, index: Any) -> bool:
@@ -57,11 +75,11 @@ def _type_set(context: Any) -> Any:
 
 @lower_builtin(operator.getitem, ScratchType, types.Integer)
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(builder.gep(values[0], [values[1]]))
+    return builder.load(_address(context, builder, signature, values))
 
 
 @lower_builtin(operator.setitem, ScratchType, types.Integer, types.Any)
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     value = context.cast(builder, values[2], signature.args[2], signature.args[0].item)
-    builder.store(value, builder.gep(values[0], [values[1]]))
+    builder.store(value, _address(context, builder, signature, values))
     return context.get_dummy_value()
