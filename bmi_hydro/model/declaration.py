@@ -86,6 +86,8 @@ class State(Variable):
     output: bool = False
     """Also an output of the same name, which the kernel must write at each step."""
     main: bool = False
+    capacity: str = ""
+    """The parameter that is the most it can hold. A start above that gets a warning."""
 
 
 @dataclass(frozen=True, kw_only=True)

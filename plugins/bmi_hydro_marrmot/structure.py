@@ -50,6 +50,8 @@ INNER_FRACTION = Domain(0, 1, above=True, below=True)
 """For a share that leaves a capacity on either side of it."""
 POSITIVE_FRACTION = Domain(0, 1, above=True)
 PARTIAL_FRACTION = Domain(0, 1, below=True)
+SIGNED = Domain(-1e9)
+"""A finite bound says that a store of water is meant to go below zero."""
 
 SOLVER_SETTINGS = (
     Setting("solver", str, "How a step is taken", default="implicit_euler", choices=tuple(SOLVERS)),
@@ -114,6 +116,8 @@ def structure(
     parameters: Sequence[Parameter],
     deficits: Sequence[str] = (),
     stay_positive: Sequence[str] = (),
+    may_be_negative: Sequence[str] = (),
+    capacities: Mapping[str, str] | None = None,
     settings: Sequence[Setting] = (),
     initial: Callable[[Any], Mapping[str, Any]] = lambda p: {},
 ) -> Callable[[Callable[[Parameters, Stores], Rates]], type[Structure]]:
@@ -127,22 +131,38 @@ def structure(
         parameters: They reach the equations as `p.name`.
         deficits: The stores that grow as the catchment dries.
         stay_positive: Stores at whose zero the equations jump. Implicit solvers keep to the positive side.
+        may_be_negative: Stores that the equations take below zero. Others are refused a negative value.
+        capacities: By store, the parameter that is the most it holds. A start above that gets a warning.
         settings: Numbers that are not calibrated, also as `p.name`. A run reports any default that it relied on.
         initial: From the parameters to the stores that do not start at zero.
     """
+    limits = dict(capacities or {})
 
     def make(equations: Callable[[Parameters, Stores], Rates]) -> type[Structure]:
         numbers = [item.name for item in parameters] + [item.name for item in settings]
         if taken := RESERVED & {*numbers, *stores}:
             raise TypeError(f"{name} cannot have a parameter or store named {', '.join(sorted(taken))}. Rename it.")
-        if unknown := {*deficits, *stay_positive} - set(stores):
+        if unknown := {*deficits, *stay_positive, *may_be_negative, *limits} - set(stores):
             raise TypeError(f"{', '.join(sorted(unknown))} is not among the stores of {name}.")
+        if unknown := set(limits.values()) - {item.name for item in parameters}:
+            raise TypeError(f"The capacity {', '.join(sorted(unknown))} is not among the parameters of {name}.")
         rates = equations(Parameters(**{key: symbol(key) for key in numbers}), tuple(map(symbol, stores)))
         system = rates.system(stores, deficits, stay_positive)
         if any(argument.symbols - set(numbers) for queue in system.queues for argument in queue.arguments):
             raise TypeError(f"A unit hydrograph of {name} depends on more than parameters, so it has no fixed shape.")
         inputs = tuple(Input(key) for key, letter in FORCING.items() if letter in system.symbols)
-        water = [State(s, "mm", text, water=-1 if s in deficits else 1, output=True) for s, text in stores.items()]
+        water = [
+            State(
+                store,
+                "mm",
+                text,
+                water=-1 if store in deficits else 1,
+                output=True,
+                domain=SIGNED if store in may_be_negative else ANY,
+                capacity=limits.get(store, ""),
+            )
+            for store, text in stores.items()
+        ]
         queues = [State(q.name, "mm", "Water in a unit hydrograph", dims=("lag",), water=1) for q in system.queues]
         declaration = Declaration(
             name=name,

@@ -12,6 +12,7 @@ from ..structure import POSITIVE, Parameters, Rates, Stores, parameter, structur
     parameters=[
         parameter("smax", "mm", "Soil capacity", (1, 2000), 300, POSITIVE),
     ],
+    capacities={"S1": "smax"},
 )
 def collie1(p: Parameters, stores: Stores) -> Rates:
     (S1,) = stores

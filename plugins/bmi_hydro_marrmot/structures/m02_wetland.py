@@ -15,6 +15,7 @@ from ..structure import POSITIVE, Parameters, Rates, Stores, parameter, structur
         parameter("smax", "mm", "Soil capacity", (1, 2000), 300, POSITIVE),
         parameter("kw", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "smax"},
 )
 def wetland(p: Parameters, stores: Stores) -> Rates:
     (S1,) = stores

@@ -15,6 +15,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("a", "d-1", "Subsurface flow rate", (0, 1), 0.1),
         parameter("m", "1", "Forest fraction", (0.05, 0.95), 0.5, FRACTION),
     ],
+    capacities={"S1": "smax"},
 )
 def collie2(p: Parameters, stores: Stores) -> Rates:
     (S1,) = stores

@@ -17,6 +17,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("b", "1", "Subsurface flow exponent", (1, 5), 1.5, POSITIVE),
         parameter("kb", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "smax"},
 )
 def newzealand1(p: Parameters, stores: Stores) -> Rates:
     (S1,) = stores

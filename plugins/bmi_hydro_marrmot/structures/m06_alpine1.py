@@ -15,6 +15,7 @@ from ..structure import ANY, POSITIVE, Parameters, Rates, Stores, parameter, str
         parameter("smax", "mm", "Soil capacity", (1, 2000), 300, POSITIVE),
         parameter("kb", "d-1", "Subsurface flow rate", (0, 1), 0.1),
     ],
+    capacities={"S2": "smax"},
 )
 def alpine1(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

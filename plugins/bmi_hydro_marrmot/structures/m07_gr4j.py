@@ -17,6 +17,7 @@ from ..structure import ANY, POSITIVE, Parameters, Rates, Stores, parameter, str
         parameter("x3", "mm", "Routing capacity", (1, 300), 90, POSITIVE),
         parameter("x4", "d", "Unit hydrograph time base", (0.5, 15), 1.7),
     ],
+    capacities={"S1": "x1"},
 )
 def gr4j(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

@@ -17,6 +17,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("b", "1", "Inverse of the recession exponent", (0.2, 1), 0.6, POSITIVE),
         parameter("r", "1", "Share of subsurface flow that recharges", (0, 1), 0.5, FRACTION),
     ],
+    capacities={"S1": "smax"},
 )
 def susannah1(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

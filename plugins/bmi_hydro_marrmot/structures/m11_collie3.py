@@ -17,6 +17,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("b", "1", "Recession exponent", (1, 5), 1.5, POSITIVE),
         parameter("lam", "1", "Share of subsurface flow that recharges", (0, 1), 0.5, FRACTION),
     ],
+    capacities={"S1": "smax"},
 )
 def collie3(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

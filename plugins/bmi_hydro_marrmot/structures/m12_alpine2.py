@@ -17,6 +17,7 @@ from ..structure import ANY, FRACTION, POSITIVE, Parameters, Rates, Stores, para
         parameter("ki", "d-1", "Interflow rate", (0, 1), 0.1),
         parameter("kb", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    capacities={"S2": "smax"},
 )
 def alpine2(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

@@ -20,6 +20,7 @@ from ..structure import PARTIAL_FRACTION, POSITIVE, Parameters, Rates, Stores, p
         parameter("phi", "1", "Shape of the index distribution", (0.1, 5), 2, POSITIVE),
     ],
     deficits=["S2"],
+    capacities={"S1": "suzmax"},
 )
 def topmodel(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

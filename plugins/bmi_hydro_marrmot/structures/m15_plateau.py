@@ -20,6 +20,7 @@ from ..structure import PARTIAL_FRACTION, POSITIVE, Parameters, Rates, Stores, p
         parameter("c", "mm d-1", "Capillary rise", (0, 4), 2),
         parameter("kb", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "smax"},
 )
 def plateau(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

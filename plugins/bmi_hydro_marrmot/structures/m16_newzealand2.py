@@ -20,6 +20,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("kb", "d-1", "Baseflow rate", (0, 1), 0.03),
         parameter("d", "d", "Routing time base", (1, 120), 3),
     ],
+    capacities={"S1": "imax", "S2": "smax"},
 )
 def newzealand2(p: Parameters, stores: Stores) -> Rates:
     S1, S2 = stores

@@ -17,6 +17,7 @@ from ..structure import FRACTION, POSITIVE, Parameters, Rates, Stores, parameter
         parameter("k1", "d-1", "Routing rate", (0, 1), 0.3),
     ],
     deficits=["S2"],
+    capacities={"S1": "smax"},
 )
 def penman(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3 = stores

@@ -18,6 +18,7 @@ from ..structure import FRACTION, POSITIVE, Parameters, Rates, Stores, parameter
         parameter("crak", "1", "Recharge coefficient", (0, 1), 0.5, FRACTION),
         parameter("k", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "insc", "S2": "smsc"},
 )
 def simhyd(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3 = stores

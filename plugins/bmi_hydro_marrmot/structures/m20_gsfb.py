@@ -20,6 +20,8 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("dpf", "d-1", "Subsurface outflow rate", (0, 1), 0.1),
         parameter("sdrmax", "mm", "Baseflow threshold", (1, 300), 10, POSITIVE),
     ],
+    may_be_negative=["S1", "S2", "S3"],
+    capacities={"S1": "smax"},
 )
 def gsfb(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3 = stores

@@ -16,6 +16,7 @@ from ..structure import POSITIVE, Parameters, Rates, Stores, parameter, structur
         parameter("se", "mm", "Root-zone capacity", (1, 2000), 300, POSITIVE),
         parameter("tc", "d-1", "Routing rate", (0, 1), 0.3),
     ],
+    capacities={"S1": "sb1"},
 )
 def mopex1(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4 = stores

@@ -37,6 +37,8 @@ from ..structure import FRACTION, POSITIVE, Parameters, Rates, Stores, parameter
             example=3.0,
         )
     ],
+    may_be_negative=["S4"],
+    capacities={"S1": "rc"},
 )
 def tcm(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4 = stores

@@ -22,6 +22,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("ks", "d-1", "Slow rate", (0, 1), 0.03),
         parameter("imax", "mm", "Interception capacity", (0, 5), 2.5),
     ],
+    capacities={"S1": "imax"},
 )
 def flexi(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4 = stores

@@ -22,6 +22,7 @@ from ..structure import FRACTION, POSITIVE, Parameters, Rates, Stores, parameter
         parameter("kf", "d-1", "Fast rate", (0, 1), 0.3),
         parameter("ks", "d-1", "Slow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "smax"},
 )
 def hymod(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

@@ -18,6 +18,7 @@ from ..structure import ANY, POSITIVE, Parameters, Rates, Stores, parameter, str
         parameter("se", "mm", "Root-zone capacity", (1, 2000), 300, POSITIVE),
         parameter("tc", "d-1", "Routing rate", (0, 1), 0.3),
     ],
+    capacities={"S2": "sb1"},
 )
 def mopex2(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

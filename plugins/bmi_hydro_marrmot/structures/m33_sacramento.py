@@ -30,6 +30,7 @@ from ..structure import FRACTION, INNER_FRACTION, POSITIVE, Parameters, Rates, S
         parameter("klzs", "d-1", "Supplemental baseflow rate", (0, 1), 0.03),
     ],
     stay_positive=["S2"],
+    may_be_negative=["S4", "S5"],
 )
 def sacramento(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

@@ -31,6 +31,7 @@ from ..structure import ANY, FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, 
         parameter("tt", "degC", "Snowfall and melt threshold", (-3, 5), 0, ANY),
         parameter("ddf", "mm K-1 d-1", "Degree-day factor", (0, 20), 3),
     ],
+    capacities={"S2": "imax"},
 )
 def flexis(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

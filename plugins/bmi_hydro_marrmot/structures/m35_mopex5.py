@@ -23,6 +23,7 @@ from ..structure import ANY, FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, 
         parameter("sb2", "mm", "Subsurface capacity", (1, 2000), 300, POSITIVE),
         parameter("tc", "d-1", "Routing rate", (0, 1), 0.3),
     ],
+    capacities={"S2": "sb1", "S3": "sb2"},
 )
 def mopex5(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

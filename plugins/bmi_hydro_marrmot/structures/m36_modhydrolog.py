@@ -32,6 +32,8 @@ from ..structure import ANY, FRACTION, POSITIVE, Parameters, Rates, Stores, para
         parameter("k2", "mm d-1", "Saturating river exchange", (0, 1), 0.5),
         parameter("k3", "d mm-1", "Steepness of the saturating exchange", (0, 100), 1),
     ],
+    may_be_negative=["S4"],
+    capacities={"S1": "insc", "S3": "dsc"},
 )
 def modhydrolog(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

@@ -43,6 +43,7 @@ from ..structure import ANY, FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, 
         parameter("k1", "d-1", "Lower-zone rate", (0, 1), 0.03),
         parameter("maxbas", "d", "Routing time base", (1, 120), 3),
     ],
+    capacities={"S3": "fc"},
 )
 def hbv(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

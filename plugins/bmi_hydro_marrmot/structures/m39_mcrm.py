@@ -35,6 +35,8 @@ from ..structure import FRACTION, POSITIVE, Parameters, Rates, Stores, parameter
         parameter("kor", "mm^(1-gamor) d-1", "Flood-plain coefficient", (0, 1), 0.05),
         parameter("gamor", "1", "Flood-plain exponent", (1, 5), 1.5, POSITIVE),
     ],
+    may_be_negative=["S2"],
+    capacities={"S1": "imax"},
 )
 def mcrm(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5 = stores

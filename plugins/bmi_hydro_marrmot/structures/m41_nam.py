@@ -41,6 +41,7 @@ RUNAWAY = 1e4
         parameter("k1", "d-1", "Interflow routing rate", (0, 1), 0.3),
         parameter("kb", "d-1", "Baseflow rate", (0, 1), 0.03),
     ],
+    may_be_negative=["S4", "S5"],
 )
 def nam(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5, S6 = stores

@@ -30,6 +30,7 @@ from ..structure import ANY, FRACTION, POSITIVE, Parameters, Rates, Stores, para
         parameter("ksl", "d-1", "Baseflow rate", (0, 1), 0.03),
         parameter("beta", "mm^(-2/3) d-1", "Quick-flow coefficient", (0, 1), 0.05),
     ],
+    capacities={"S5": "a"},
 )
 def gsmsocont(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5, S6 = stores

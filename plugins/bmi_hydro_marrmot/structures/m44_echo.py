@@ -61,6 +61,7 @@ from ..structure import (
         parameter("kf", "d-1", "Fast rate", (0, 1), 0.3),
         parameter("ks", "d-1", "Slow rate", (0, 1), 0.03),
     ],
+    capacities={"S1": "rho", "S4": "smax"},
 )
 def echo(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5, S6 = stores

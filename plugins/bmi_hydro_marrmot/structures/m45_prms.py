@@ -38,6 +38,7 @@ from ..structure import ANY, FRACTION, INNER_FRACTION, POSITIVE, Parameters, Rat
         parameter("k5", "d-1", "Baseflow rate", (0, 1), 0.03),
         parameter("k6", "d-1", "Groundwater sink rate", (0, 1), 0),
     ],
+    capacities={"S2": "stor", "S3": "retip"},
 )
 def prms(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4, S5, S6, S7 = stores

@@ -29,6 +29,7 @@ from ..structure import FRACTION, POSITIVE, POSITIVE_FRACTION, Parameters, Rates
         parameter("d", "d", "Surface routing time base", (0.01, 5), 1),
     ],
     initial=lambda p: {"S1": 0.8 * p.simax, "S2": 0.8 * p.smpmax, "S3": 0.8 * p.ss1max, "S4": 0.8 * p.ss2max},
+    capacities={"S1": "simax", "S2": "smpmax", "S3": "ss1max", "S4": "ss2max"},
 )
 def ihm19(p: Parameters, stores: Stores) -> Rates:
     S1, S2, S3, S4 = stores

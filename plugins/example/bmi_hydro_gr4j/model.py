@@ -30,8 +30,8 @@ DECLARATION = Declaration(
         Output("exchange", "mm d-1", "Water gained from outside the catchment"),
     ),
     states=(
-        State("production", "mm", "Production store", water=1, domain=NON_NEGATIVE),
-        State("routing", "mm", "Routing store", water=1, domain=NON_NEGATIVE),
+        State("production", "mm", "Production store", water=1, domain=NON_NEGATIVE, capacity="x1"),
+        State("routing", "mm", "Routing store", water=1, domain=NON_NEGATIVE, capacity="x3"),
         State("queue1", "mm", "Water on its way to the routing store", water=1, dims=("lag",)),
         State("queue2", "mm", "Water on its direct way to the river", water=1, dims=("lag",)),
     ),
