@@ -49,7 +49,8 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     def place(index: int) -> str:
         return f"{data.attrs['source']}, time {index + 1}"
 
-    known, zone = known_zone(data), {}
+    known = known_zone(data)
+    zone: dict[str, str] = {}
     for dim, index in data.indexes.items():
         if getattr(index, "tz", None):
             stamps, zone = settle_stamps(pd.DatetimeIndex(index), options, place)

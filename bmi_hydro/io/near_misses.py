@@ -1,5 +1,6 @@
 """Columns that were left unrecognised, though they look like a quantity that the file otherwise lacks."""
 
+import re
 from difflib import get_close_matches
 
 import xarray as xr
@@ -19,9 +20,9 @@ _WANTED = {
     "discharge": ("discharge", "runoff", "lateral_inflow"),
 }
 _GROUP_OF = {member: name for name, members in _WANTED.items() for member in members}
-_SOMETHING_ELSE = frozenset(
-    "soil water snow ground surface skin sea lake wet dew flag flags qc quality code cd attributes days period std "  # noqa: SIM905
-    "stdev frac fraction err error sim simulated vode eau sol boden wasser".split()
+_SOMETHING_ELSE = re.compile(
+    "soil|water|snow|ground|surface|skin|sea|lake|wet|dew|flags?|qc|quality|code|cd|attributes|days|period|std|stdev|"
+    "frac|fraction|err|error|sim|simulated|vode|eau|sol|boden|wasser"
 )
 
 
@@ -41,12 +42,14 @@ def _by_unit(unit: str, lacking: list[str]) -> str | None:
 def warn_of_near_misses(data: xr.Dataset, labels: list[str], found: set[str]) -> None:
     """`labels` are the variables that were not recognised, and `found` the names that others got."""
     lacking = [name for name, members in _WANTED.items() if not found & set(members)]
+    # A flux of water could be many things, unless it stands in the record of a catchment's weather.
+    is_weather = not found.isdisjoint(("precipitation", "rainfall", "temperature", "pet"))
+    told_by_unit = [name for name in lacking if name == "temperature" or (is_weather and name != "pet")]
     suspects: dict[str, list[str]] = {}
     for label in labels if lacking else ():
         words, unit = words_of(label), data[label].attrs.get("units")
-        if _SOMETHING_ELSE.isdisjoint(words):
-            # Of the depths per time, only rain is needed by every model.
-            name = _by_name(words) or (_by_unit(unit, [n for n in lacking if n != "pet"]) if unit else None)
+        if not any(map(_SOMETHING_ELSE.fullmatch, words)):
+            name = _by_name(words) or (_by_unit(unit, told_by_unit) if unit else None)
             if name in lacking:
                 suspects.setdefault(name, []).append(label)
     for name, (label, *_) in suspects.items():

@@ -185,8 +185,8 @@ def dataset_of_table(
             data,
             "24:00 is read as midnight of the next day. If stamps close their intervals, add `stamp: end`.",
         )
-    if not options.timezone and (zone := _ZONE_NAME.search(" ".join(time_columns))):
-        note(data, f"The times are in {zone[0]}, but are read as they stand. To convert them to UTC, give `timezone`.")
+    if not options.timezone and (named := _ZONE_NAME.search(" ".join(time_columns))):
+        note(data, f"The times are in {named[0]}, but are read as they stand. To convert them to UTC, give `timezone`.")
     data = mark_columns(data, columns or {})
     if options.variable:
         return _by_column(data, options.variable)

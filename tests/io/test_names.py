@@ -60,7 +60,7 @@ def test_other_things_are_left_alone(read, header):
 )
 def test_a_near_miss_is_named_with_its_cure(read, header, name):
     with pytest.warns(bh.HydroWarning, match=rf"`variables: \{{{name}: {header.split()[0]}"):
-        assert name not in read(header)
+        assert name not in read(f"pet (mm)|{header}")
     units = {name: "degC"} if "K2" in header else {}
     assert list(read(header, variables={name: header}, units=units)[name]) == [1, 2]
 

@@ -42,7 +42,7 @@ def _open(path: Path, options: ReadOptions) -> xr.Dataset:
         )
     east, north = table.find(("ugrd_10maboveground", "u2d")), table.find(("vgrd_10maboveground", "v2d"))
     if east and north:
-        data["wind_speed"] = derived(np.hypot(data[east], data[north]), "m s-1", f"{east} and {north}")
+        data["wind_speed"] = derived(xr.apply_ufunc(np.hypot, data[east], data[north]), "m s-1", f"{east} and {north}")
     return data
 
 

@@ -37,7 +37,9 @@ def _open(path: Path, options: ReadOptions) -> xr.Dataset:
         data = data.rename_vars(area="area_km2").set_coords("area_km2")
     winds = [f"{axis}_component_of_wind_10m_mean" for axis in "uv"]
     if all(name in data for name in winds):
-        data["wind_speed"] = derived(np.hypot(data[winds[0]], data[winds[1]]), "m s-1", "the day's mean wind vector")
+        data["wind_speed"] = derived(
+            xr.apply_ufunc(np.hypot, data[winds[0]], data[winds[1]]), "m s-1", "the day's mean wind vector"
+        )
     return data
 
 
