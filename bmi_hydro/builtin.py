@@ -29,7 +29,10 @@ READERS = {
     "hydroportail": ("gauges", "HydroPortail export"),
     "sim2": ("sim2", "Météo-France SIM2 daily"),
     "ewatercycle": ("ewatercycle", "eWaterCycle's forcing folder or its YAML file"),
-    "aorc": ("aorc", "NextGen AORC forcing"),
+    "aorc": ("aorc", "NextGen forcing, as CSV or NetCDF"),
+    "raven": ("raven", "Raven's time series (rvt)"),
+    "hbv_light": ("hbv_light", "HBV-light's PTQ file"),
+    "fews": ("fews", "Delft-FEWS time series (PI-XML)"),
 }
 COMMANDS = {
     "demo": "Calibrate MORDOR on a real river and write a report",

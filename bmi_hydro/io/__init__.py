@@ -3,6 +3,7 @@
 from .files import read_text, replacing, require_file, resolve_path, spreadsheet_safe, write_text
 from .ids import as_ids, positions, repeated
 from .netcdf import is_netcdf, open_netcdf
+from .netcdf_files import NETCDF_LOCK, netcdf_dataset
 from .numbers import as_floats
 from .options import ReadOptions
 from .reading import Reader, read, table_reader
@@ -14,6 +15,7 @@ from .validation import Section
 from .yaml_file import Document, format_yaml, parse_yaml, read_yaml
 
 __all__ = [
+    "NETCDF_LOCK",
     "Conversion",
     "Document",
     "ReadOptions",
@@ -27,6 +29,7 @@ __all__ = [
     "dataset_of_table",
     "format_yaml",
     "is_netcdf",
+    "netcdf_dataset",
     "open_netcdf",
     "parse_yaml",
     "positions",

@@ -1,10 +1,10 @@
 """Brings a NetCDF file to the layout of `read`, without loading its values."""
 
 import re
+from functools import reduce
 from pathlib import Path
 
 import cftime
-import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -12,11 +12,15 @@ import xarray as xr
 from bmi_hydro.clock import to_seconds
 from bmi_hydro.errors import DataError, listing
 
+from .conventions import find_convention, mark_columns
 from .ids import as_ids
-from .netcdf import open_netcdf, raster_dims
+from .lazy import computed
+from .netcdf import only_group, open_netcdf
 from .notes import note
 from .options import ReadOptions
 from .place_ids import with_place_ids
+from .rasters import raster_dims, with_named_axes, with_positions
+from .totals import BOUNDS, ECMWF_NOTE
 from .zones import format_offset, known_zone, offset_in, settle_stamps
 
 _POSITIONS = {"lat": "latitude", "lon": "longitude", "area": "area_km2", "altitude": "elevation"}
@@ -62,13 +66,16 @@ def with_time_axis(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
             f"{data.attrs['source']} has no axis of dates among {listing(data.variables)}. "
             "Give its time variable dates, or units like 'days since 2000-01-01'."
         )
+    if name != "time" and "time" in data.variables and not data["time"].ndim:  # a forecast's start
+        data = data.rename_vars(time="issued")
     axis = data[name]
     stamps, bounds = axis.values, axis.attrs.get("bounds") or axis.encoding.get("bounds")
     if bounds in data.variables and data[bounds].dtype.kind in "MO":
         edges, _ = to_seconds(data[bounds].values)
-        if (edges[:, 1] > edges[:, 0]).all() and not options.stamp:
-            stamps = data[bounds].values[:, 0]
-            data = data.assign_attrs(step_seconds=int(edges[0, 1] - edges[0, 0]))
+        # The bounds of a running total all start together.
+        if (edges[:, 1] > edges[:, 0]).all() and not options.stamp and (len(edges) < 2 or np.diff(edges[:, 0]).any()):
+            stamps, length = data[bounds].values[:, 0], int(edges[0, 1] - edges[0, 0])
+            data = data.assign_attrs({"step_seconds": length, BOUNDS: length})
         data = data.drop_vars(str(bounds))
     if not zone and not known:
         stamps, zone = settle_stamps(stamps, options, place, _offset_of(axis))
@@ -106,19 +113,32 @@ def tidy_places(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
     return with_place_ids(data, axes, options.id)
 
 
-def _only_group(path: Path) -> str | None:
-    with netCDF4.Dataset(path) as file:
-        groups = [] if file.variables else [name for name, group in file.groups.items() if group.variables]
-    if len(groups) > 1:
-        raise DataError(f"{path} has the groups {listing(groups)}. Name the one to read: `group: {groups[-1]}`.")
-    return groups[0] if groups else None
+def _first_known(_steps: np.ndarray, *layers: np.ndarray) -> np.ndarray:
+    return reduce(lambda final, early: np.where(np.isnan(final), early, final), layers)
+
+
+def _with_one_version(data: xr.Dataset) -> xr.Dataset:
+    """ERA5 keeps its latest months, which are provisional, in a layer of their own along `expver`."""
+    if data.sizes.get("expver", 0) < 2:
+        return data
+    order = np.argsort(data["expver"].values)
+    merged = data.isel(expver=order[0], drop=True)
+    for name, variable in data.data_vars.items():
+        if {"expver", "time"} <= set(variable.dims):
+            merged[name] = computed(_first_known, *(variable.variable.isel(expver=layer) for layer in order))
+    return merged
+
+
+def tidy(data: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    """A dataset from a file or from memory, in the layout of `read`."""
+    convention = find_convention(map(str, data.variables))
+    data = _with_one_version(with_time_axis(with_named_axes(data, options.axes), options))
+    return mark_columns(tidy_places(with_positions(data), options), convention.columns, inferred=True)
 
 
 def open_cf(path: Path, options: ReadOptions) -> xr.Dataset:
-    data = open_netcdf(path, group=options.group or _only_group(path))
+    data = open_netcdf(path, group=options.group or only_group(path))
     data.attrs["source"] = str(path)
     if not options.stamp and any(v.attrs.get("GRIB_stepType") == "accum" for v in data.data_vars.values()):
-        note(
-            data, "ECMWF stamps its accumulations at their end: add `stamp: end`. ERA5-Land's also add up over the day."
-        )
-    return tidy_places(with_time_axis(data, options), options)
+        note(data, ECMWF_NOTE, warn=False)
+    return tidy(data, options)

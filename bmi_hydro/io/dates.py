@@ -75,6 +75,8 @@ def _fields(text: str, order: str) -> tuple[int, int, int]:
     """Year, month and day. `order` applies to dates that end with the year and number their month."""
     if re.fullmatch(r"\d{8}(\.0)?", text):
         return int(text[:4]), int(text[4:6]), int(text[6:8])
+    if re.fullmatch(r"\d{4}-\d\d", text):
+        return int(text[:4]), int(text[5:]), 1
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", text)))
     if len(words) != 3:
         raise ValueError
@@ -104,6 +106,12 @@ def _by_pattern(text: str, pattern: str) -> tuple[int, int, int]:
 
 
 def _day_number(text: str, order: str, calendar: str) -> int:
+    if "%" not in order and re.fullmatch(r"\d{4}-\d{3}", text):
+        year, day = int(text[:4]), int(text[5:])
+        first, after = (_day_number(f"{number:04}-01-01", order, calendar) for number in (year, year + 1))
+        if not 1 <= day <= after - first:
+            raise ValueError
+        return first + day - 1
     fields = _by_pattern(text, order) if "%" in order else _fields(text, order)
     if calendar == STANDARD:
         return datetime(*fields).toordinal() - datetime(1970, 1, 1).toordinal()
@@ -138,6 +146,8 @@ def _days(words: list[str], date_format: str | None, calendar: str, place: Place
     cure = 'Correct it, or give `date_format` (such as "%d/%m/%Y") or `calendar` (such as 360_day).'
     if re.fullmatch(r"\d\d?\W+\w+\W+\d\d", word):
         cure = 'A two-digit year leaves the century and the order open: add `date_format: "%d/%m/%y"` or the like.'
+    elif re.fullmatch(r"\d{6}", word):
+        cure = 'If it is a year of two digits, a month and a day, add `date_format: "%y%m%d"`; for months, `"%Y%m"`.'
     elif re.fullmatch(r"\d{5}([.,]\d*)?", word):
         cure = "If it counts days as Excel does, add `date_format: excel`."
     raise DataError(f"{place(index)}: '{word}' cannot be read as a date. {cure}")

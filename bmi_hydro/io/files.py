@@ -8,13 +8,14 @@ import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from hashlib import file_digest
+from hashlib import file_digest, sha256
 from itertools import chain
 from pathlib import Path
 
 from bmi_hydro.errors import DataError, suggest
 
 MAX_TEXT_BYTES = 128 * 2**20
+ZARR_INDEXES = ("zarr.json", ".zgroup")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -88,6 +89,16 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
 
 
 def file_hash(path: Path) -> str:
+    """The index of a Zarr store stands for all of its files."""
+    if path.name not in ZARR_INDEXES:
+        return _digest(path)
+    members = sorted(file for file in path.parent.rglob("*") if file.is_file())
+    return sha256(
+        str([(file.relative_to(path.parent).as_posix(), _digest(file)) for file in members]).encode()
+    ).hexdigest()
+
+
+def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return file_digest(file, "sha256").hexdigest()
 

@@ -1,9 +1,11 @@
 """Gives a file's variables their vocabulary names, and settles their units."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
 import xarray as xr
 
 from bmi_hydro.clock import DAY, format_duration
@@ -12,19 +14,17 @@ from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
 from .headers import plain_name, quoted, split_header, without_unit
 from .near_misses import warn_of_near_misses
-from .notes import note, remark
+from .notes import add_caution, note, remark
 from .options import ReadOptions
 from .recognition import OFFICIAL, Basis, Meaning, recognise
 from .units import conversion, find_conversion, spell
 
 # ALMA fixes the unit that goes with each of its names.
 _ALMA_UNITS = {"Rainf": "kg m-2 s-1", "Snowf": "kg m-2 s-1", "Precip": "kg m-2 s-1", "Tair": "K"}
+_MARKS = ("meaning", "preference", "inferred", "provided_unit", "unit")
 _ALSO_CALLED = {"rainfall": "precipitation", "runoff": "discharge", "discharge": "runoff"}
 
 Value = TypeVar("Value")
-Columns = Mapping[str, tuple[str | None, str | None]]
-"""A provider's columns by plain name: the vocabulary name, or None to keep its own, and the unit.
-Of two columns with one meaning, the first is taken."""
 
 
 @dataclass
@@ -35,30 +35,19 @@ class _Claim:
     meaning: Meaning
     unit: str | None
     confirmed: bool
+    provided: bool
+    """Whether the unit is the provider's, and not the file's own."""
 
     @property
     def rank(self) -> tuple[int, int]:
         return self.meaning.basis, self.meaning.preference
 
 
-def column_entry(label: str, columns: Iterable[str]) -> str | None:
-    return next((name for name in (plain_name(label), split_header(label)[0]) if name in columns), None)
-
-
-def mark_columns(data: xr.Dataset, columns: Columns) -> xr.Dataset:
-    """Record what a provider's variables mean. A unit in a header, and the user's options, still win."""
-    for label, variable in data.data_vars.items():
-        if entry := column_entry(str(label), columns):
-            name, unit = columns[entry]
-            variable.attrs.update(meaning=name or "", preference=list(columns).index(entry))
-            if unit and not (entry != plain_name(str(label)) or "units" in variable.attrs):
-                variable.attrs["units"] = unit
-    return data
-
-
 def derived(values: xr.DataArray, unit: str, origin: str) -> xr.DataArray:
     """A variable that a reader computes from others."""
-    return values.drop_attrs(deep=False).assign_attrs(units=unit, source_name=origin)
+    values = values.copy(deep=False)
+    values.attrs = {"units": unit, "source_name": origin}
+    return values
 
 
 def _label_for(wanted: str, data: xr.Dataset) -> str:
@@ -84,6 +73,13 @@ def _flow_name(name: str, unit: str | None, step: int) -> str:
     return name
 
 
+def _looks_like_tenths(variable: xr.DataArray) -> bool:
+    """Wet days bring 25 mm on average in few places on Earth."""
+    values = variable.isel(time=slice(max(30, min(4000, 10**6 * variable.sizes["time"] // variable.size)))).values
+    wet = values[(values > 0) & (values < 1e5)]
+    return len(np.unique(wet)) >= 5 and not (wet % 1).any() and wet.mean() > 25
+
+
 def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted: bool) -> str:
     label, unit, source = claim.label, QUANTITIES[name].unit, data.attrs["source"]
     if label in _ALMA_UNITS and {"SWdown", "Rainf", "Snowf"} & set(data.data_vars):
@@ -91,10 +87,11 @@ def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted
         return _ALMA_UNITS[label]
     if trusted and claim.meaning.basis <= Basis.OFFICIAL:
         if unit == "mm d-1" and step != DAY:
-            data[label].encoding["caution"] = (
+            add_caution(
+                data[label],
                 f"{source}: '{label}' states no unit and is read in mm per day, though its step is "
                 f"{format_duration(step)}. If it is in mm per step, it counts {step / DAY:.3g} times as much as it "
-                f"should. State which: name it '{label} (mm)' or '{label} (mm/d)', or give it a `units` attribute."
+                f"should. State which: name it '{label} (mm)' or '{label} (mm/d)', or give it a `units` attribute.",
             )
         return unit
     if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
@@ -104,9 +101,11 @@ def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted
         doubt = f"mm per step or mm per day. Add `units: {{{key}: mm}}` for the first or `mm/d` for the second"
     elif name == "discharge" and plain_name(label) != name:
         doubt = f"a volume or a depth. Add `units: {{{key}: m3/s}}`, or mm/d, l/s or cfs"
+    elif name in ("precipitation", "rainfall") and _looks_like_tenths(data[label]):
+        doubt = f"in tenths of a mm, as its whole and large numbers suggest. Add `units: {{{key}: 0.1 mm}}`, or `mm`"
     if doubt:
         raise UnitError(f"{source}: '{label}' states no unit, and could be {doubt}.")
-    (remark if claim.meaning.basis == Basis.WORDED else note)(
+    (remark if claim.meaning.tentative else note)(
         data,
         f"'{label}' states no unit and is read as {name} in {unit}.",
         warn=name == "discharge" or plain_name(label) not in OFFICIAL,
@@ -167,13 +166,32 @@ def _claims(data: xr.Dataset, options: ReadOptions, step: int) -> dict[str, list
     claims: dict[str, list[_Claim]] = {}
     for label, variable in ((str(label), variable) for label, variable in data.data_vars.items()):
         unit = spell(given[label]) if label in given else _own_unit(label, variable)
-        variable.attrs = {key: v for key, v in variable.attrs.items() if key not in ("meaning", "preference", "unit")}
+        provided = "provided_unit" in variable.attrs and label not in given
+        variable.attrs = {key: value for key, value in variable.attrs.items() if key not in _MARKS}
         if unit:
             variable.attrs["units"] = unit
         if meaning := meanings.get(label):
-            claim = _Claim(label, meaning, unit, label in given)
+            claim = _Claim(label, meaning, unit, label in given, provided)
             claims.setdefault(_flow_name(meaning.name, unit, step), []).append(claim)
     return {name: sorted(rivals, key=lambda rival: rival.rank) for name, rivals in claims.items()}
+
+
+def _require_water(data: xr.Dataset, label: str, unit: str) -> None:
+    if re.match(r"(cm|centimet|in(ch(es)?)?\b)", unit):
+        as_water = "mm" if unit.startswith("c") else "0.1 inch"
+        raise UnitError(
+            f"{data.attrs['source']}: snowfall in {unit} is usually a depth of fresh snow, some ten times its water. "
+            f"For that ratio add `units: {{{quoted(label)}: {as_water}}}`; if it is water, "
+            f"`units: {{{quoted(label)}: {unit}}}`."
+        )
+
+
+def _note_usual_unit(data: xr.Dataset, claim: _Claim, name: str, step: int) -> None:
+    """The note that the header alone would give, where the provider's unit is the one that would be assumed."""
+    usual = "percent" if name == "relative_humidity" else QUANTITIES[name].unit
+    scale = find_conversion(claim.unit or "", usual, step=step)
+    if scale and np.isclose(scale.scale, 1) and not scale.offset:
+        note(data, f"'{claim.label}' states no unit and is read as {name} in {usual}.", warn=False)
 
 
 def _settle(data: xr.Dataset, name: str, rivals: list[_Claim], step: int, trusted: bool) -> None:
@@ -182,16 +200,20 @@ def _settle(data: xr.Dataset, name: str, rivals: list[_Claim], step: int, truste
     if quantity_named(name):
         unit = claim.unit or _assumed_unit(data, claim, name, step, trusted)
         _require_convertible(data, claim.label, name, unit, step)
+        if name == "snowfall" and not (claim.confirmed or claim.provided):
+            _require_water(data, claim.label, unit)
+        if claim.provided and claim.meaning.confirms_header and not trusted:
+            _note_usual_unit(data, claim, name, step)
         variable.encoding["unit_confirmed"] = trusted or claim.confirmed
         variable.attrs.update(units=unit, source_name=variable.attrs.get("source_name", claim.label))
 
 
 def _take_rain_for_all(data: xr.Dataset, claim: _Claim) -> None:
     rain = claim.label
-    tell = remark if claim.meaning.basis == Basis.WORDED else note
+    tell = remark if claim.meaning.tentative else note
     tell(data, f"'{rain}' is taken as all precipitation, since there is no snowfall.", warn=False)
     for snow in map(str, data.data_vars):
-        if split_header(snow)[0] in ("snow", "neige", "schnee"):
+        if split_header(snow)[0] in ("snow", "neige", "schnee", "total_snow", "snowfall_sum"):
             data[rain].encoding["doubt"] = ConfigError(
                 f"{data.attrs['source']}: '{snow}' could be snowfall as water, or a depth. Say which with "
                 f"`variables: {{snowfall: {quoted(snow)}}}` or `variables: {{precipitation: {quoted(rain)}}}`."
@@ -199,20 +221,40 @@ def _take_rain_for_all(data: xr.Dataset, claim: _Claim) -> None:
 
 
 def _renamed(data: xr.Dataset, taken: Mapping[str, _Claim]) -> xr.Dataset:
-    """A variable that is known only by its wording also stays under that wording."""
     names = {claim.label: name for name, claim in taken.items()}
-    worded = {claim.label: name for name, claim in taken.items() if claim.meaning.basis == Basis.WORDED}
     for label in map(str, data.data_vars):
         bare = without_unit(label)
         if label not in names and not (bare in data.variables or bare in names.values() or quantity_named(bare)):
             names[label] = bare
     displaced = {name: f"{name}_unused" for name in names.values() if name in data.data_vars and name not in names}
-    data = data.rename_vars({**names, **displaced})
-    for label, name in worded.items():
-        if without_unit(label) not in data.variables:
-            data[without_unit(label)] = data[name].variable.copy(deep=False)
-            data[without_unit(label)].encoding = {"same_as": name}
+    for claim in taken.values():
+        if claim.meaning.tentative:
+            data[claim.label].encoding["also_called"] = without_unit(claim.label)
+    return data.rename_vars({**names, **displaced})
+
+
+def with_headers_kept(data: xr.Dataset) -> xr.Dataset:
+    """A variable whose meaning is tentative also stays under its header."""
+    for name in list(data.data_vars):
+        header = data.variables[name].encoding.pop("also_called", name)
+        if header not in data.variables and not quantity_named(header):
+            data[header] = data.variables[name].copy(deep=False)
+            data[header].encoding = {"same_as": name}
     return data
+
+
+def entries_by_name(option: str, entries: Mapping[str, Value], data: xr.Dataset) -> dict[str, Value]:
+    """An option's values by the name of their variable, in named data. A key is that name, or the file's header."""
+    headers = {str(name): str(variable.attrs.get("source_name", name)) for name, variable in data.data_vars.items()}
+    found = {}
+    for key, value in entries.items():
+        headed = (name for name, h in headers.items() if plain_name(key) in (plain_name(h), split_header(h)[0]))
+        name = key if key in headers else next(headed, without_unit(key))
+        name = name if name in headers else _ALSO_CALLED.get(key, key)
+        if name not in headers:
+            raise ConfigError(f"The file has no variable '{key}'. {suggest(key, headers)}", key=(option, key))
+        found[name] = value
+    return found
 
 
 def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted: bool = False) -> xr.Dataset:
@@ -227,7 +269,7 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
         try:
             _settle(data, name, rivals, step, trusted)
         except HydroError as error:
-            if rivals[0].meaning.basis == Basis.WORDED:
+            if rivals[0].meaning.tentative:
                 cause = error.message.removeprefix(data.attrs["source"]).lstrip(":, ")
                 remark(data, f"No column is taken as {name}: {cause}", warn=not trusted)
                 continue

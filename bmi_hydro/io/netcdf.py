@@ -1,17 +1,16 @@
-"""Opening NetCDF files, and the layout of their places."""
+"""Opening NetCDF files and Zarr stores."""
 
 from pathlib import Path
 
 import netCDF4
-import numpy as np
 import xarray as xr
 
-from bmi_hydro.errors import DataError
+from bmi_hydro.errors import DataError, listing
 
-from .files import read_bytes
+from .files import ZARR_INDEXES, read_bytes
+from .netcdf_files import NETCDF_LOCK, Lease
+from .rasters import ascending, raster_dims
 
-X_NAMES = ("x", "lon", "longitude", "west_east", "east_west", "easting", "rlon")
-Y_NAMES = ("y", "lat", "latitude", "south_north", "north_south", "northing", "rlat")
 DECODING = {"decode_times": xr.coders.CFDatetimeCoder(time_unit="s"), "decode_timedelta": False}
 
 
@@ -19,37 +18,55 @@ def is_netcdf(path: Path) -> bool:
     return read_bytes(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
-def _require_whole(path: Path) -> None:
+def is_zarr(path: Path) -> bool:
+    """Whether this is the index file that stands for a store."""
+    return path.name in ZARR_INDEXES
+
+
+def _require_whole(file: netCDF4.Dataset, path: Path) -> None:
     """The library reads the missing end of a classic file as zeros."""
-    if read_bytes(path, 3) == b"CDF":
-        with netCDF4.Dataset(path) as file:
-            needed = sum(variable.size * variable.dtype.itemsize for variable in file.variables.values())
+    if file.data_model.startswith("NETCDF3"):
+        needed = sum(variable.size * variable.dtype.itemsize for variable in file.variables.values())
         if path.stat().st_size < needed:
             raise OSError(f"it has {path.stat().st_size:,} bytes, but its variables take {needed:,}")
 
 
+def _open_zarr(store: Path, group: str | None, decoding: dict) -> xr.Dataset:
+    try:
+        import zarr  # noqa: F401
+    except ImportError:
+        raise DataError(f"Reading {store} takes zarr: pip install zarr.") from None
+    return xr.open_dataset(store.resolve(), engine="zarr", group=group, cache=False, consolidated=False, **decoding)
+
+
 def open_netcdf(path: Path, *, decode_times: bool = True, group: str | None = None) -> xr.Dataset:
     """The file's variables, read when they are used and not kept afterwards."""
-    if not is_netcdf(path):
+    if not is_zarr(path) and not is_netcdf(path):
         raise DataError(f"{path} is not a NetCDF file. Check its format.")
+    decoding: dict = DECODING if decode_times else {**DECODING, "decode_times": False}
     try:
-        options: dict = DECODING if decode_times else {**DECODING, "decode_times": False}
-        _require_whole(path)
-        return xr.open_dataset(path, engine="netcdf4", group=group, cache=False, **options)
-    except (OSError, ValueError, RuntimeError, OverflowError) as error:
-        cause = str(error).split(". ")[0]
+        if is_zarr(path):
+            return _open_zarr(path.parent, group, decoding)
+        with (lease := Lease(path)).acquire_context() as file:
+            _require_whole(file, path)
+            store = xr.backends.NetCDF4DataStore(lease, group=group, mode="r", lock=NETCDF_LOCK)
+            return xr.open_dataset(store, engine="store", cache=False, **decoding)
+    except DataError:
+        raise
+    except (OSError, ValueError, RuntimeError, OverflowError, KeyError, AttributeError) as error:
+        cause = str(error).split(". ")[0].removesuffix(": 'image'")
         raise DataError(f"{path} cannot be read: {cause}. It may be cut short, or have a faulty time axis.") from error
 
 
-def raster_dims(data: xr.Dataset | xr.DataArray) -> tuple[str, str] | None:
-    """The y and x dimensions, if the data lie on a raster."""
-    found = [[str(dim) for dim in data.dims if str(dim).lower() in names] for names in (Y_NAMES, X_NAMES)]
-    return (found[0][0], found[1][0]) if all(found) else None
+def only_group(path: Path) -> str | None:
+    """The group that holds the variables, if the root of the file has none."""
+    if is_zarr(path):
+        return None
+    with Lease(path).acquire_context() as file:
+        groups = [] if file.variables else [name for name, group in file.groups.items() if group.variables]
+    if len(groups) > 1:
+        raise DataError(f"{path} has the groups {listing(groups)}. Name the one to read: `group: {groups[-1]}`.")
+    return groups[0] if groups else None
 
 
-def ascending(data: xr.Dataset, dims: tuple[str, str]) -> tuple[xr.Dataset, np.ndarray]:
-    """The raster from its lower left corner, and each cell's id: its flat index in the file."""
-    falling = [dim for dim in dims if dim in data.coords and data[dim].values[0] > data[dim].values[-1]]
-    ids = np.arange(data.sizes[dims[0]] * data.sizes[dims[1]]).reshape(data.sizes[dims[0]], -1)
-    flipped = np.flip(ids, tuple(dims.index(dim) for dim in falling)).ravel()
-    return data.isel({dim: slice(None, None, -1) for dim in falling}), flipped
+__all__ = ["DECODING", "ascending", "is_netcdf", "is_zarr", "only_group", "open_netcdf", "raster_dims"]

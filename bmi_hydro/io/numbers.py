@@ -29,7 +29,7 @@ MISSING_WORDS = frozenset(
         "–",
         "—",
     )
-) | {"?", "missing", "\\n", "."}
+) | {"?", "lücke", "mq", "missing", "\\n", "."}
 MISSING_CODES = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9, -9999.99, -999999.0)
 FILL_VALUES = 1e19
 """NetCDF marks what was never written with 1e20 or 9.97e36."""
@@ -73,7 +73,7 @@ def _parse_word(word: str, decimal: str | None) -> float:
         raise ValueError(f"'{word}' has a decimal point, though other numbers have a comma. Use one mark")
     text = re.sub(r"[dD](?=[-+]?\d+$)", "e", text.replace(",", ".") if decimal == "," else text)
     if not _NUMBER.fullmatch(text):
-        raise ValueError(f"'{word}' is not a number. Correct it, or leave it empty if it is missing")
+        raise ValueError(f"'{word}' is not a number. Correct it, or list it under `missing` or `trace`")
     return float(text)
 
 

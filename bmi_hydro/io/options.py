@@ -11,6 +11,15 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, (list, tuple)) else [value]
 
 
+def _codes(value: Any) -> Any:
+    return {key: _listed(codes) for key, codes in value.items()} if isinstance(value, dict) else _listed(value)
+
+
+Role = Literal["x", "y", "latitude", "longitude", "member"]
+Code = float | str
+CodeOption = Annotated[list[Code] | dict[str, list[Code]], BeforeValidator(_codes, json_schema_input_type=Any)]
+
+
 class ReadOptions(Section):
     format: str | None = Field(default=None, description="The reader to use, where the file's content does not tell")
     variables: dict[str, str] = Field(
@@ -36,8 +45,26 @@ class ReadOptions(Section):
     )
     step: str | None = Field(default=None, description="The step of a record that has only one time")
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark")
-    missing: Annotated[list[float | str], BeforeValidator(_listed, json_schema_input_type=Any)] = Field(
-        default=[], description="More codes for a missing value, besides blanks, NA, -999 and -9999"
+    skip: int = Field(default=0, ge=0, description="The number of lines to pass over at the top of a table")
+    columns: list[str] = Field(
+        default=[], description="The names of a table's columns, in place of its header; _ leaves one out"
+    )
+    ragged: bool = Field(default=False, description="Whether a row may leave out the empty cells at its end")
+    where: dict[str, str] = Field(default={}, description="The rows to keep, by the value in a column: {PARAM: 1}")
+    missing: CodeOption = Field(
+        default=[],
+        description="More codes for a missing value, besides blanks, NA, -999 and -9999: a list, or lists by column",
+    )
+    trace: CodeOption = Field(
+        default=[], description="Codes for a trace of precipitation, which counts as zero: a list, or lists by column"
+    )
+    accumulation: str | dict[str, str] | None = Field(
+        default=None,
+        description="How totals add up, for all or by variable: none, running, daily, 'every 12h', "
+        "or the time that each value covers, like 1h",
+    )
+    axes: dict[Role, str] = Field(
+        default={}, description="The axes of gridded data that their names and attributes do not tell: {x: E, y: N}"
     )
     fill: Literal["linear", "previous", "zero"] | dict[str, Literal["linear", "previous", "zero"]] | None = Field(
         default=None, description="How to fill gaps: one method for all weather variables, or one per variable"

@@ -9,6 +9,7 @@ from bmi_hydro.errors import ConfigError, DataError, listing, suggest
 
 from .headers import plain_name, quoted
 from .ids import as_ids, repeated
+from .notes import add_caution
 
 _PLACES = r"(hru|gru|seg|segment|reach|riv|river|com|link|feature|station|stn|site|gauge|gage|basin|sub|subbasin|cell|catchment|cat|divide|node|hydro)"  # noqa: E501
 _ID = re.compile(rf"(\w+_)?ids?|id_\w+|{_PLACES}s?_?(ids?|no|code|number)?|code")
@@ -52,12 +53,15 @@ def _with_chosen(data: xr.Dataset, name: str) -> xr.Dataset:
     return data.assign_coords({data[name].dims[0]: _ids_in(data[name])})
 
 
-def _mark(data: xr.Dataset, dim: str, key: str, objection: str | ConfigError) -> xr.Dataset:
+def _mark(data: xr.Dataset, dim: str, objection: str | ConfigError) -> xr.Dataset:
     """It matters only if a series along the axis is used."""
     data = data.copy()
     for variable in data.data_vars.values():
         if dim in variable.dims and "time" in variable.dims:
-            variable.encoding[key] = objection
+            if isinstance(objection, str):
+                add_caution(variable, objection)
+            else:
+                variable.encoding["doubt"] = objection
     return data
 
 
@@ -79,11 +83,11 @@ def with_place_ids(data: xr.Dataset, axes: list[str], chosen: str | None) -> xr.
                     f"{source}: the places are known by the axis '{dim}', which only counts them, though '{other[0]}' "
                     f"holds other ids. Say which are meant with `id: {quoted(other[0])}` or `id: {quoted(dim)}`."
                 )
-                data = _mark(data, dim, "caution", caution)
+                data = _mark(data, dim, caution)
         elif len({tuple(_ids_in(data[name])) for name in found}) == 1:
             data = _with_chosen(data, found[0])
         elif found:
             cure = f"Name the right one, such as `id: {quoted(found[0])}`."
             doubt = ConfigError(f"{source}: the ids of the axis '{dim}' could be in {listing(found)}. {cure}")
-            data = _mark(data, dim, "doubt", doubt)
+            data = _mark(data, dim, doubt)
     return data

@@ -1,13 +1,12 @@
 """Catches values that weather cannot take, which nearly always means a wrong unit or missing-value code."""
 
-import warnings
-
 import numpy as np
 
 from bmi_hydro.clock import DAY, Clock
-from bmi_hydro.errors import DataError, HydroWarning
+from bmi_hydro.errors import DataError, warn
 from bmi_hydro.vocabulary import Quantity
 
+from .recognition import RAIN
 from .units import Conversion
 
 WETTEST_DAY = 2500.0  # mm; the world record is 1825
@@ -15,12 +14,18 @@ MEAN_LIMITS = {"precipitation": (0.015, 150.0), "pet": (0.015, 11.0)}
 """Means in mm d-1 beyond any climate."""
 
 
+def _advice_for_code(name: str, code: float) -> str:
+    advice = f"If it marks a missing value, add `missing: {{{name}: {code:g}}}`."
+    is_rain = name in RAIN
+    return f"{advice} If it marks a trace, add `trace: {{{name}: {code:g}}}`." if is_rain else advice
+
+
 def check_values(
     values: np.ndarray, convert: Conversion, quantity: Quantity, clock: Clock, first: int, place: str
 ) -> None:
     """`values` are (time, ...) from step `first` of the clock; `convert` gives the vocabulary's unit."""
     low, high = quantity.plausible
-    if quantity.name in ("precipitation", "rainfall", "snowfall") and clock.step >= DAY:
+    if quantity.name in RAIN and clock.step >= DAY:
         high = WETTEST_DAY
     if not values.size or (low, high) == (-np.inf, np.inf):
         return
@@ -29,7 +34,7 @@ def check_values(
         step, column = np.argwhere((converted < low) | (converted > high))[0]
         value = converted[step, column]
         cure = (
-            "If it marks a missing value, list it under `missing`."
+            _advice_for_code(quantity.name, float(values.reshape(len(values), -1)[step, column]))
             if value < 0 <= low + 1 or -100 < value <= -99
             else quantity.hint
         )
@@ -54,4 +59,4 @@ def check_mean(values: np.ndarray, convert: Conversion, quantity: Quantity, step
     )
     if not sure and quantity.name != "pet":
         raise DataError(objection)
-    warnings.warn(objection, HydroWarning, stacklevel=2)
+    warn(objection)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,26 +12,30 @@ import pandas as pd
 import xarray as xr
 
 from bmi_hydro.clock import Clock, format_duration
-from bmi_hydro.errors import DataError, HydroWarning, PluginError, listing, located
+from bmi_hydro.errors import DataError, PluginError, listing, located, warn
 from bmi_hydro.registry import registry
 from bmi_hydro.vocabulary import QUANTITIES
 
 from .advice import advising_in_python
-from .cf import open_cf, tidy_places, with_time_axis
-from .files import decode, read_bytes, require_file
+from .cf import open_cf, tidy
+from .codes import require_known_keys, without_user_codes
+from .conventions import Columns
+from .files import ZARR_INDEXES, decode, read_bytes, require_file
 from .gaps import fill_gaps
 from .ids import positions
-from .naming import Columns, name_variables, require_settled
-from .netcdf import is_netcdf, open_netcdf
+from .naming import name_variables, require_settled, with_headers_kept
+from .netcdf import is_netcdf, is_zarr, open_netcdf
 from .notes import note
 from .numbers import without_codes
 from .options import ReadOptions
 from .plausibility import check_mean, check_values
+from .rasters import on_grid_of
 from .recognition import meaning_of
 from .table import Table
-from .tables import as_table, read_table
+from .tables import as_table, read_series_table
 from .time_axis import regularise
 from .time_table import dataset_of_table
+from .totals import with_own_totals
 from .units import conversion
 from .zones import with_stated_zone, zone_attributes
 
@@ -48,57 +51,67 @@ class Reader:
     """Given the start of a text file, or the names and attributes in a NetCDF file, one to a line."""
     open: Callable[[Path, ReadOptions], xr.Dataset | Sequence[xr.Dataset]]
     """The variables under vocabulary names, in the file's `units`, along `time`. Several datasets are joined."""
+    file_name: str = ""
+    """A pattern for the name of a text file, where the format prescribes one and the content tells nothing."""
 
 
 def table_reader(pattern: str, columns: Columns) -> Reader:
     """The reader of a provider whose files are plain tables that match `pattern`."""
     return Reader(
         lambda head: bool(re.search(pattern, head, re.IGNORECASE)) and not head.startswith("netcdf\n"),
-        lambda path, options: dataset_of_table(read_table(path, sheet=options.sheet), options, columns),
+        lambda path, options: dataset_of_table(read_series_table(path, options), options, columns),
     )
 
 
 def series_file(path: Path) -> Path:
-    """The file itself, or the index of a folder of eWaterCycle forcing."""
-    index = path / "ewatercycle_forcing.yaml"
-    return require_file(index if index.is_file() else path)
+    """The file itself, or the index of a Zarr store or of a folder of eWaterCycle forcing."""
+    indexes = (path / name for name in ("ewatercycle_forcing.yaml", *ZARR_INDEXES))
+    return require_file(next((index for index in indexes if index.is_file()), path))
 
 
-def _head(path: Path, sheet: str | None) -> str:
+def _head(path: Path, options: ReadOptions, described: xr.Dataset | None) -> str:
+    if described is not None:
+        return "\n".join(["netcdf", *map(str, described.variables), *(f"{k}: {v}" for k, v in described.attrs.items())])
     if read_bytes(path, 4) in (b"PK\x03\x04", b"PAR1"):
-        return ",".join(read_table(path, sheet=sheet).columns)
-    if not is_netcdf(path):
-        return decode(read_bytes(path, 16_384), whole=False)
-    with open_netcdf(path, decode_times=False) as data:
-        return "\n".join(["netcdf", *map(str, data.variables), *(f"{k}: {v}" for k, v in data.attrs.items())])
+        return ",".join(read_series_table(path, options).columns)
+    return decode(read_bytes(path, 16_384), whole=False)
 
 
-def _find_reader(path: Path, options: ReadOptions) -> tuple[str, Reader | None]:
+def _find_reader(path: Path, options: ReadOptions, described: xr.Dataset | None) -> tuple[str, Reader | None]:
     name, readers = options.format, registry().catalogue("reader")
     if name and name not in ("table", "netcdf"):
         with located("format"):
             return name, readers.load(name)
-    head = _head(path, options.sheet)
-    for candidate in () if name else readers.entries:
+    head = _head(path, options, described)
+    for candidate in () if name or options.columns else readers.entries:
         try:
-            if (reader := readers.load(candidate)).recognises(head):
+            reader = readers.load(candidate)
+            is_named = described is None and reader.file_name and re.fullmatch(reader.file_name, path.name)
+            if is_named or reader.recognises(head):
                 return candidate, reader
         except Exception as error:
             cause = error if isinstance(error, PluginError) else f"The reader '{candidate}' failed: {error!r}"
-            warnings.warn(f"{cause}. It was skipped.", HydroWarning, stacklevel=2)
-    return "netcdf" if is_netcdf(path) else "table", None
+            warn(f"{cause}. It was skipped.")
+    return "table" if described is None else "zarr" if is_zarr(path) else "netcdf", None
 
 
 def _open_file(path: Path, options: ReadOptions) -> list[xr.Dataset]:
-    name, reader = _find_reader(path, options)
+    # While this description lives, the file stays open for the reader.
+    described = open_netcdf(path, decode_times=False) if is_zarr(path) or is_netcdf(path) else None
+    name, reader = _find_reader(path, options, described)
     if reader:
         opened = reader.open(path, options)
-    elif name == "netcdf":
+    elif described is not None:
         opened = open_cf(path, options)
     else:
-        opened = dataset_of_table(read_table(path, sheet=options.sheet), options)
+        opened = dataset_of_table(read_series_table(path, options), options)
     parts = [opened] if isinstance(opened, xr.Dataset) else opened
-    return [regularise(part.assign_attrs(source=str(path), format=name), options)[0] for part in parts]
+    source = str(path.parent if is_zarr(path) else path)
+    return [_regular(part.assign_attrs(source=source, format=name), options) for part in parts]
+
+
+def _regular(part: xr.Dataset, options: ReadOptions) -> xr.Dataset:
+    return regularise(without_user_codes(part, options), options)[0]
 
 
 def _require_one_spelling(parts: list[xr.Dataset]) -> None:
@@ -128,8 +141,12 @@ def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
     if len(steps := {part.attrs["step_seconds"] for part in parts}) > 1:
         raise DataError(f"{source} have the steps {listing(map(format_duration, steps))}. List them as separate data.")
     _require_one_spelling(parts)
+    parts = [parts[0], *(on_grid_of(part, parts[0]) for part in parts[1:])]
     attrs = {key: value for part in reversed(parts) for key, value in part.attrs.items()}
     attrs.update(source=source, notes="\n".join(dict.fromkeys(p.attrs["notes"] for p in parts if "notes" in p.attrs)))
+    attrs |= (
+        {"remarks": "\n".join(said)} if (said := [p.attrs["remarks"] for p in parts if "remarks" in p.attrs]) else {}
+    )
     units: dict[Any, Any] = {}
     for name, variable in (item for part in parts for item in part.data_vars.items()):
         if units.setdefault(name, variable.attrs.get("units")) != variable.attrs.get("units"):
@@ -172,10 +189,9 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
         known = zone_attributes(source.attrs)
         unzoned = options.model_copy(update={"timezone": None}) if known else options
         dated = dataset_of_table(table, unzoned)
-        parts = [regularise(dated.assign_attrs({**known, **dated.attrs}), options)[0]]
+        parts = [_regular(dated.assign_attrs({**known, **dated.attrs}), options)]
     elif isinstance(source, xr.Dataset):
-        dated = with_time_axis(source.assign_attrs(source="forcing"), options)
-        parts = [regularise(tidy_places(dated, options), options)[0]]
+        parts = [_regular(tidy(source.assign_attrs(source="forcing"), options), options)]
     else:
         paths = [source] if isinstance(source, (str, os.PathLike)) else source
         if not paths:
@@ -184,13 +200,15 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
     data = with_stated_zone(_join(parts, options))
     listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]
     data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
+    require_known_keys(data, options)
+    data = with_headers_kept(fill_gaps(with_own_totals(data, options, trusted=in_memory), options))
     if options.area_km2:
         data = data.assign_coords(area_km2=options.area_km2)
     if options.places is not None:
         with located("places"):
             data = _with_places(data, as_table(options.places))
     data.encoding["listed_files"] = listed
-    return fill_gaps(data, options)
+    return data
 
 
 @advising_in_python()

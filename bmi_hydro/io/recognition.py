@@ -9,6 +9,8 @@ from bmi_hydro.vocabulary import QUANTITIES
 
 from .headers import plain_name, split_header
 
+RAIN = ("precipitation", "rainfall", "snowfall")
+
 
 class Basis(IntEnum):
     """How a meaning is known, from the surest to the least sure."""
@@ -25,6 +27,10 @@ class Meaning(NamedTuple):
     name: str
     preference: int = 0
     """Among a provider's columns of one meaning, the lowest is taken."""
+    tentative: bool = False
+    """The header is no usual one. The variable also stays under it, and a doubt leaves the variable unnamed."""
+    confirms_header: bool = False
+    """A provider that is inferred from the columns means what the header usually does."""
 
 
 # fmt: off
@@ -53,7 +59,7 @@ _ABBREVIATIONS = {
 # What is left of a header once the words that do not change its meaning are gone.
 _WORDS = {
     "precipitation": "precipitacion precipitacao precipitazione precipitazioni pluies lluvia chuva pioggia neerslag "
-                     "nederbord nedbor niederschlagshohe opad srazky padavine sademaara pcp pre rainfall_melt",
+                     "nederbord nedbor niederschlagshohe opad srazky padavine sademaara pcp pre pobs nedbør",
     "rainfall": "regen",
     "snowfall": "snow_fall",
     "pet": "pot_evap potential_evap potential_et reference_et reference_evapotranspiration reference_evaporation "
@@ -61,11 +67,11 @@ _WORDS = {
            "et0_fao_evapotranspiration etref et_ref petp",
     "evaporation": "actual_evaporation actual_evapotranspiration actual_et etr",
     "discharge": "caudal caudales vazao portata afvoer debiet durchfluss debits vattenforing vannforing przeplyw "
-                 "prutok pretok virtaama stream_flow flow_rate flowrate qm qmj qj",
+                 "prutok pretok virtaama stream_flow flow_rate flowrate qmj vannføring przepływ",
     "runoff": "run_off specific_discharge lame_ecoulee",
-    "temperature": "temperatura temperatuur lufttemperatur tair tmoy tmed tave tmoyenne tmedia",
-    "temperature_min": "mintemp",
-    "temperature_max": "maxtemp",
+    "temperature": "temperatura temperatuur lufttemperatur tair tmoy tmed tave tobs tmoyenne tmedia",
+    "temperature_min": "mintemp tn",
+    "temperature_max": "maxtemp tx",
     "dew_point": "dew_point_temperature dew_point_temp dewpoint_temperature dewpoint_temp",
     "shortwave": "shortwave_radiation incoming_shortwave incoming_shortwave_radiation short_wave_radiation "
                  "globalstrahlung rayonnement_global solar_exposure global_solar_exposure",
@@ -118,25 +124,35 @@ def _worded(label: str) -> str | None:
 
 def _extreme_in(label: str, attrs: Mapping[str, object]) -> str | None:
     """CF gives the day's lowest, highest and mean temperature one standard name."""
-    if method := re.search(r"time: (minimum|maximum)", str(attrs.get("cell_methods", ""))):
+    if method := re.search(r"(?:time|day): (minimum|maximum)", str(attrs.get("cell_methods", ""))):
         return _EXTREMES[method[1]]
     words = [*words_of(label), *plain_name(str(attrs.get("long_name", ""))).split("_")]
     found = {_EXTREMES[word] for word in words if word in _EXTREMES}
+    found |= {_SHORT_EXTREMES[word] for word in words if word in _SHORT_EXTREMES}
     return _SHORT_EXTREMES.get(plain_name(label)) or (found.pop() if len(found) == 1 else None)
 
 
 def recognise(label: str, attrs: Mapping[str, object]) -> Meaning | None:
-    if "meaning" in attrs:
-        return (
-            Meaning(Basis.PROVIDED, str(attrs["meaning"]), int(str(attrs["preference"]))) if attrs["meaning"] else None
-        )
+    if "meaning" not in attrs:
+        return _by_header(label, attrs)
+    if not attrs["meaning"]:
+        return None
+    found = Meaning(Basis.PROVIDED, str(attrs["meaning"]), int(str(attrs["preference"])))
+    if not attrs.get("inferred"):
+        return found
+    usual = _by_header(label, attrs)
+    confirms = usual is not None and not usual.tentative and usual.name == found.name
+    return found._replace(tentative=not confirms, confirms_header=confirms)
+
+
+def _by_header(label: str, attrs: Mapping[str, object]) -> Meaning | None:
     names = plain_name(label), split_header(label)[0], plain_name(str(attrs.get("standard_name", "")))
     for basis, known in ((Basis.OFFICIAL, OFFICIAL), (Basis.USUAL, _USUAL)):
         if found := next((known[name] for name in names if name in known), None):
             is_mean = found != "temperature" or label == found
             return Meaning(basis, found if is_mean else _extreme_in(label, attrs) or found)
     found = _worded(label)
-    return Meaning(Basis.WORDED, found) if found else None
+    return Meaning(Basis.WORDED, found, tentative=True) if found else None
 
 
 def meaning_of(label: str, attrs: Mapping[str, object]) -> str | None:

@@ -35,6 +35,10 @@ class Table:
     """Rows and columns, if the table is a raster flattened from its lower left corner."""
     preamble: list[str] = field(default_factory=list)
     """The titles and comments above the data."""
+    footer: list[int] = field(default_factory=list)
+    """The lines below the data that were left out."""
+    next_table: int | None = None
+    """The line on which a further table starts."""
 
     def __len__(self) -> int:
         return len(self.frame)

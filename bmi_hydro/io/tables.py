@@ -12,29 +12,41 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.errors import ConfigError, DataError
+from bmi_hydro.errors import ConfigError, DataError, listing
 
 from .files import MAX_TEXT_BYTES, read_bytes, read_text, spreadsheet_safe, write_text
-from .netcdf import ascending, is_netcdf, open_netcdf, raster_dims
+from .formats import refuse_unread
+from .layout import Hints
+from .netcdf import is_netcdf, open_netcdf
 from .numbers import looks_numeric
+from .options import ReadOptions
+from .rasters import ascending, raster_dims, with_positions
+from .rows import table_from_rows
 from .table import Table
-from .text_table import parse_text_table, table_from_rows
+from .text_table import parse_text_table
 
 
 def read_table(path: str | os.PathLike[str], *, header: bool = True, sheet: str | None = None) -> Table:
     """The table in a file, whose format is told by its content."""
-    path = Path(path)
+    return _read(Path(path), Hints(header), sheet)
+
+
+def read_series_table(path: Path, options: ReadOptions) -> Table:
+    """The table in a file whose rows have dates."""
+    return _read(path, Hints(True, True, options.skip, tuple(options.columns), options.ragged), options.sheet)
+
+
+def _read(path: Path, hints: Hints, sheet: str | None) -> Table:
     magic = read_bytes(path, 4)
     if is_netcdf(path):
         with open_netcdf(path, decode_times=False) as dataset:
             return table_of_dataset(dataset, str(path))
     if magic == b"PK\x03\x04":
-        return _read_workbook(path, header, sheet)
+        return _read_workbook(path, hints, sheet)
     if magic == b"PAR1":
         return _read_parquet(path)
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise DataError(f"{path} is in Excel's old xls format. Save it as xlsx or CSV.")
-    return parse_text_table(read_text(path), str(path), header=header)
+    refuse_unread(path)
+    return parse_text_table(read_text(path), str(path), hints)
 
 
 def as_table(value: Any, name: str = "the table") -> Table:
@@ -62,7 +74,7 @@ def table_of_dataset(dataset: xr.Dataset, source: str) -> Table:
     """The variables along the commonest dimension, or over the raster, as columns."""
     columns: dict[str, np.ndarray] = {}
     if raster := raster_dims(dataset):
-        dataset, columns["id"] = ascending(dataset, raster)
+        dataset, columns["id"] = ascending(with_positions(dataset), raster)
         dims: tuple[Any, ...] = raster
     else:
         counts = Counter(variable.dims for variable in dataset.variables.values() if variable.ndim == 1)
@@ -94,13 +106,15 @@ def _cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
+def _read_workbook(path: Path, hints: Hints, sheet: str | None) -> Table:
     try:
         from openpyxl import load_workbook
     except ImportError:
         raise DataError(f"Reading {path} takes openpyxl: pip install openpyxl. Or save it as CSV.") from None
     try:
         with zipfile.ZipFile(path) as archive:
+            if "xl/workbook.xml" not in (members := archive.namelist()) and "[Content_Types].xml" not in members:
+                raise DataError(f"{path} is a zip archive of {listing(members, 4)}. Unpack it, and name the file.")
             if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
                 raise DataError(f"{path} unpacks to more than {MAX_TEXT_BYTES >> 20} MiB. Save it as NetCDF.")
         with path.open("rb") as file:
@@ -121,7 +135,7 @@ def _read_workbook(path: Path, header: bool, sheet: str | None) -> Table:
         raise DataError(f"{path} has the sheets {', '.join(book.sheetnames)}. Name the one to read: `sheet: NAME`.")
     width = max(map(len, sheets[filled[0]]))
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in enumerate(sheets[filled[0]], 1)]
-    return table_from_rows(rows, str(path), header=header)
+    return table_from_rows(rows, str(path), hints)
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:

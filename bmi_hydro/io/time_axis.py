@@ -9,6 +9,8 @@ from bmi_hydro.errors import DataError
 from .notes import note
 from .options import ReadOptions
 
+STAMP = "provided_stamp"
+"""The attribute by which a reader says where the stamps lie, unless the user does."""
 MAX_VALUES = 100_000_000
 """Times by places of one variable that gaps may be padded to."""
 
@@ -23,7 +25,8 @@ def _drop_repeats(data: xr.Dataset, seconds: np.ndarray, calendar: str) -> tuple
                 raise DataError(
                     f"{data.attrs['source']}: {format_time(seconds[again[differs.argmax()]], calendar)} occurs twice, "
                     f"with different values of '{name}'. Remove one. If clocks went back, give `timezone`, such as "
-                    "Europe/Paris; if the rows are of different places, name their column with `id`."
+                    "Europe/Paris; if the rows are of different places, name their column with `id`; if they are of "
+                    "different quantities, keep one with `where: {COLUMN: VALUE}`."
                 )
     if again.size:
         note(
@@ -91,8 +94,10 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
             warn=False,
         )
         data = data.assign_coords(time=seconds).reindex(time=seconds[0] + step * np.arange(count))
-    start = int(seconds[0]) - _shift(data, int(seconds[0]), step, options.stamp)
+    start = int(seconds[0]) - _shift(data, int(seconds[0]), step, options.stamp or data.attrs.get(STAMP))
     stamps = to_stamps(start + step * np.arange(count), calendar)
     if stamps.dtype != data["time"].dtype or not np.array_equal(stamps, data["time"].values):
         data = data.assign_coords(time=stamps)
-    return data.assign_attrs(step_seconds=step), step
+    data = data.assign_attrs(step_seconds=step)
+    data.attrs.pop(STAMP, None)
+    return data, step

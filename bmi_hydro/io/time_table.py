@@ -1,44 +1,27 @@
 """Turns a table with a time column into a dataset. Its columns keep their headers as names."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.clock import calendar_named, to_stamps
 from bmi_hydro.errors import ConfigError, DataError, listing, located
 
-from .dates import parse_times
-from .headers import split_header, without_unit
+from .codes import APPLIED, Codes, codes_of, meaning_in, numbers_in, warn_of_lost_values
+from .conventions import Columns, Convention, column_entry, find_convention, mark_columns
+from .headers import plain_name, split_header, without_unit
 from .ids import as_ids
-from .naming import Columns, column_entry, mark_columns
-from .notes import note
-from .numbers import without_codes
+from .notes import remark
 from .options import ReadOptions
 from .recognition import is_known
+from .rows import flow_unit_in
 from .table import Table
-from .time_axis import MAX_VALUES
-from .zones import settle_stamps, settle_zone
+from .time_axis import MAX_VALUES, STAMP
+from .time_columns import note_doubtful_times, time_columns, times_of
+from .units import find_conversion
 
-_DATE = (
-    "datetime",
-    "date_time",
-    "timestamp",
-    "date",
-    "dates",
-    "datum",
-    "fecha",
-    "time",
-    "valid_time",
-    "yyyy_mm_dd",
-)
-_CLOCK = ("time", "hh_mm", "heure", "zeit", "uhrzeit", "hour", "hr", "hh")
-_PARTS = (
-    ("year", "yyyy", "yr", "annee", "jahr"),
-    ("month", "mnth", "mon", "mo", "mm", "mois", "monat"),
-    ("day", "dd", "dy", "jour", "tag"),
-)
+_NAMELESS = ("value", "values", "wert", "mittelwert", "valeur", "valor", "waarde", "mean")
 _PLACE = (
     "id",
     "station",
@@ -52,78 +35,90 @@ _PLACE = (
     "basin_id",
     "site",
 )
-_ZONE_NAME = re.compile(r"(?i)\b(CES?T|MES?Z|[ECMP][SD]T|BST|local)\b")
-_LOOKS_DATED = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}|(1[89]|2[0-4])\d{6}|\w{3,9} \d\d?, \d{4}")
 
 
-def _time_columns(table: Table, options: ReadOptions) -> list[str]:
-    if options.time:
-        with located("time"):
-            return [table.require(name) for name in options.time]
-    date = table.find(_DATE)
-    parts = [table.find(names) for names in _PARTS]
-    if all(parts) and not (date and _LOOKS_DATED.match(_cell(table, date))):
-        columns = [*parts, table.find(_CLOCK)]
-        columns += [table.find(("minute", "minutes", "min", "mn", "mi"))] if columns[-1] else []
-        return [column for column in columns if column]
-    date = date or next((column for column in table.columns if _LOOKS_DATED.match(_cell(table, column))), None)
-    if date is None:
-        raise DataError(f"{table.source} has no column of dates among {listing(table.columns)}. Name it: `time: NAME`.")
-    clock = table.find(_CLOCK)
-    return [date, clock] if clock and clock != date and ":" not in _cell(table, date) else [date]
+def _kept_rows(table: Table, where: dict[str, str]) -> Table:
+    for key, wanted in where.items():
+        words = table.text(key)
+        if not (kept := words == wanted).any():
+            raise DataError(f"{table.source} has no row whose {key} is {wanted}, only {listing(pd.unique(words))}.")
+        lines = None if table.lines is None else table.lines[kept]
+        table = replace(table, frame=table.frame[kept].reset_index(drop=True), lines=lines)
+    return table
 
 
-def _cell(table: Table, column: str) -> str:
-    return str(table.frame[column].iloc[0]).strip()
+def _convention_of(table: Table) -> Convention:
+    sample = replace(table, frame=table.frame.iloc[:: max(1, len(table) // 500)], lines=None)
+    return find_convention(table.columns, "\n".join(table.preamble), sample.words)
 
 
-def _clock_text(word: str, minute: str = "00") -> str:
-    """An hour column may hold 6, 600 or 06:00."""
-    if not word.isdigit():
-        return word
-    return f"{word[:-2]}:{word[-2:]}" if len(word) > 2 else f"{word}:{minute:0>2}"
+def _flow_column(table: Table) -> Columns:
+    """A column that is called just "value" or "flow" is discharge if the file states such a unit beside it."""
+    stated = next(
+        (column for column in table.columns if plain_name(column) in ("unit", "units", "unit_of_measure")), ""
+    )
+    units = set(table.words(stated)) if stated else {flow_unit_in(table.preamble)}
+    unit = units.pop() if len(units) == 1 else None
+    if not unit or not find_conversion(unit, "m3 s-1"):
+        return {}
+    names = [plain_name(column) for column in table.columns]
+    flows = [name for name in ("q", "flow", "streamflow", "abfluss", "debit", *_NAMELESS) if name in names]
+    return {flows[0]: ("discharge", unit)} if flows and not any(map(is_known, set(names) - {flows[0]})) else {}
 
 
-def _stamps(table: Table, columns: list[str]) -> list[str]:
-    texts = [table.words(column) for column in columns]
-    if len(texts) >= 3:
-        texts = [[f"{y}-{m}-{d}" for y, m, d in zip(*texts[:3], strict=True)], *texts[3:]]
-    if len(texts) == 1:
-        return texts[0]
-    return [
-        f"{date} {_clock_text(*clock)}" if clock[0].strip("-:") else date for date, *clock in zip(*texts, strict=True)
-    ]
+def _codes(data: xr.Dataset, column: str, meaning: str | None, options: ReadOptions, convention: Convention) -> Codes:
+    codes, entry = codes_of(column, meaning, options), column_entry(column, convention.columns) or ""
+    traces = [code for own in convention.trace.values() for code in own]
+    if isinstance(options.missing, list) and (mistaken := [code for code in codes.missing if code in traces]):
+        codes = replace(codes, missing=tuple(code for code in codes.missing if code not in mistaken))
+        if entry in convention.trace:
+            remark(data, f"{mistaken[0]:g} is this provider's code for a trace, so it is no gap in any column.")
+    missing = (*codes.missing, *convention.missing.get(entry, ()))
+    return Codes(missing, (*codes.trace, *(code for code in convention.trace.get(entry, ()) if code not in missing)))
 
 
-def _zone_in_header(columns: list[str]) -> str | None:
-    stated = re.search(r"(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)", " ".join(columns))
-    return stated[1] if stated else None
-
-
-def _times(table: Table, columns: list[str], options: ReadOptions) -> tuple[np.ndarray, dict[str, str]]:
-    """The stamps, and the attributes that name their zone."""
-    first, headed = table.frame[columns[0]], _zone_in_header(columns)
-    if first.dtype.kind == "M" or hasattr(first.iloc[0], "calendar"):
-        stamps = pd.DatetimeIndex(first) if first.dtype.kind == "M" else first.to_numpy()
-        return settle_stamps(stamps, options.model_copy(update={"timezone": options.timezone or headed}), table.place)
-    with located("calendar"):
-        calendar = calendar_named(options.calendar)
-    local, offsets = parse_times(_stamps(table, columns), options.date_format, calendar, table.place)
-    seconds, zone = settle_zone(local, offsets, headed if offsets is None else None, options, table.place)
-    return to_stamps(seconds, calendar), zone
-
-
-def _values(table: Table, column: str, options: ReadOptions, strict: bool) -> np.ndarray:
+def _values(table: Table, column: str, codes: Codes, strict: bool) -> np.ndarray:
     """Numbers; or the text of a column that nothing will read as numbers, such as quality flags."""
-    if words := [code for code in options.missing if isinstance(code, str)]:
-        table.frame[column] = table.frame[column].mask(np.isin(table.text(column), words), "")
+    for listed, number in ((codes.missing, ""), (codes.trace, "0")):
+        if words := [code for code in listed if isinstance(code, str)]:
+            table.frame[column] = table.frame[column].astype(object).mask(np.isin(table.text(column), words), number)
     try:
-        values = table.numbers(column, gaps=True)
+        return table.numbers(column, gaps=True)
     except DataError:
         if strict:
             raise
         return table.frame[column].to_numpy(dtype=object)
-    return without_codes(values, options.missing)
+
+
+def _add_column(data: xr.Dataset, table: Table, column: str, options: ReadOptions, convention: Convention) -> None:
+    entry = column_entry(column, convention.columns)
+    marks = {"meaning": convention.columns[entry][0], "preference": 0} if entry else {}
+    meaning = options.variable or meaning_in(column, marks, options)
+    codes = _codes(data, column, meaning, options, convention)
+    strict = bool(options.variable or (entry and meaning) or column in options.variables.values())
+    values = _values(table, column, codes, strict or (not entry and is_known(column)))
+    if values.dtype.kind == "f" and numbers_in((*codes.missing, *codes.trace)):
+        if isinstance(options.missing, list):
+            warn_of_lost_values(data, column, meaning, values, codes)
+        values = codes(None, values)
+    elif values.dtype.kind != "f" and meaning:
+        _warn_of_text(data, table, column, meaning)
+    data[column] = "time", values, {"units": table.units[column]} if table.units.get(column) else {}
+
+
+def _warn_of_text(data: xr.Dataset, table: Table, column: str, meaning: str) -> None:
+    try:
+        table.numbers(column, gaps=True)
+    except DataError as error:
+        remark(data, f"No column is taken as {meaning}: {error.message.removeprefix(table.source).lstrip(', ')}")
+
+
+def _tell_what_is_left(data: xr.Dataset, table: Table) -> None:
+    if table.next_table:
+        line = table.next_table
+        remark(data, f"Only the first table is read. For the one at line {line}, add `skip: {line - 1}`.")
+    elif table.footer:
+        remark(data, f"The table ends above line {table.footer[0]}, and the rest is left out.", warn=False)
 
 
 def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:
@@ -162,32 +157,26 @@ def dataset_of_table(
 ) -> xr.Dataset:
     """`columns` says what a provider's columns mean. `ids` gives each row's place, where no one column does."""
     table.decimal = options.decimal or table.decimal
-    time_columns = _time_columns(table, options)
+    convention = _convention_of(table) if columns is None else Convention(columns)
+    if columns is None and not convention.columns:
+        convention = Convention(_flow_column(table))
+    with located("where"):
+        table = _kept_rows(table, options.where or dict(convention.where)) if ids is None else table
+    timed = time_columns(table, options.time or [name for name in [convention.time] if name])
     with located("id"):
-        place = table.require(options.id) if options.id else None if options.variable else table.find(_PLACE)
-    stamps, zone = _times(table, time_columns, options)
-    data = xr.Dataset(coords={"time": stamps}, attrs={"source": table.source, **zone})
+        usual = (convention.id or "id", *_PLACE)
+        place = table.require(options.id) if options.id else None if options.variable else table.find(usual)
+    stamps, zone = times_of(table, timed, options)
+    data = xr.Dataset(coords={"time": stamps}, attrs={"source": table.source, APPLIED: True, **zone})
+    data.attrs |= {STAMP: convention.stamp} if convention.stamp else {}
     for column in table.columns:
-        if column not in (*time_columns, place, "time"):
-            strict = (
-                bool(options.variable or column_entry(column, columns or ()))
-                or is_known(column)
-                or column in options.variables.values()
-            )
-            unit = {"units": table.units[column]} if table.units.get(column) else {}
-            data[column] = "time", _values(table, column, options, strict), unit
+        if column not in (*timed, place, "time"):
+            _add_column(data, table, column, options, convention)
     if not data.data_vars:
         raise ConfigError(f"{table.source} has times but no other column. Check its separator.")
-    if not options.stamp and any(
-        " 24:00" in stamp or "T24:00" in stamp for stamp in _stamps_sample(table, time_columns)
-    ):
-        note(
-            data,
-            "24:00 is read as midnight of the next day. If stamps close their intervals, add `stamp: end`.",
-        )
-    if not options.timezone and (named := _ZONE_NAME.search(" ".join(time_columns))):
-        note(data, f"The times are in {named[0]}, but are read as they stand. To convert them to UTC, give `timezone`.")
-    data = mark_columns(data, columns or {})
+    _tell_what_is_left(data, table)
+    note_doubtful_times(data, table, timed, options.model_copy(update={"stamp": options.stamp or convention.stamp}))
+    data = mark_columns(data, convention.columns, inferred=columns is None)
     if options.variable:
         return _by_column(data, options.variable)
     ids = table.text(place) if ids is None and place else ids
@@ -196,7 +185,3 @@ def dataset_of_table(
     if ids is None or counts_rows:
         return data
     return data.assign_coords(id=as_ids(ids[:1])[0]) if count == 1 else _by_place(data, table, ids)
-
-
-def _stamps_sample(table: Table, columns: list[str]) -> list[str]:
-    return _stamps(Table(table.frame.iloc[:300]), columns)

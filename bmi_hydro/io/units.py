@@ -17,8 +17,8 @@ _SPELLINGS = {
     **dict.fromkeys(("", "-", "none", "fraction", "dimensionless", "unitless"), "1"),
     **dict.fromkeys(("%", "perc", "pct"), "percent"),
     **dict.fromkeys(("cfs", "ft3s"), "ft3 s-1"),
-    **dict.fromkeys(("cms", "m3s", "m3/s", "cumec", "cumecs"), "m3 s-1"),
-    **dict.fromkeys(("l/s", "ls"), "liter s-1"),
+    **dict.fromkeys(("cms", "m3s", "m3/s", "cumec", "cumecs", "m3/sec", "m3s-1", "m3.s-1", "m3/sek"), "m3 s-1"),
+    **dict.fromkeys(("l/s", "ls", "ls-1", "l s-1", "l.s-1", "l/sec", "lps"), "liter s-1"),
     **dict.fromkeys(("mmday", "mmd", "mm/j", "mm/jour", "mm/tag", "mm/day", "mm/d"), "mm d-1"),
     **dict.fromkeys(("mmh", "mmhr", "mm/h", "mm/hr"), "mm h-1"),
     **dict.fromkeys(("wm2", "w/m2"), "W m-2"),
@@ -27,6 +27,10 @@ _SPELLINGS = {
     **dict.fromkeys(("sqkm", "km2"), "km2"),
     **dict.fromkeys(("sqm", "m2"), "m2"),
     **dict.fromkeys(("degrees_north", "degrees_east", "deg", "°"), "degree"),
+    **dict.fromkeys(("m of water equivalent", "m of water", "m w.e."), "m"),
+    **dict.fromkeys(("millimetres", "millimeters", "millimeter", "mm w.e."), "mm"),
+    **dict.fromkeys(("1/10 mm", "1/10mm", "tenths of mm", "mm/10"), "0.1 mm"),
+    "mj/m*m": "MJ m-2",
     "kpa": "kPa",
     "mph": "mile h-1",
     "km/h": "km h-1",
@@ -65,7 +69,7 @@ def spell(unit: str) -> str:
         return f"mm/({per[1]} {per[2]})"
     if rate := re.fullmatch(r"(mm|m3|m) ?(d|j|h|s)-1", lower):
         return f"{rate[1]} {rate[2].replace('j', 'd')}-1"
-    return _SPELLINGS.get(lower, text)
+    return "Megaliter d-1" if text in ("ML/d", "ML/day", "Ml/d") else _SPELLINGS.get(lower, text)
 
 
 @cache

@@ -5,60 +5,20 @@ from pathlib import Path
 
 import xarray as xr
 
+from ..conventions import columns_of
 from ..files import read_text
-from ..naming import Columns, derived
+from ..layout import Hints
+from ..naming import derived
 from ..options import ReadOptions
 from ..reading import Reader, table_reader
-from ..tables import read_table
+from ..tables import read_series_table
 from ..text_table import parse_text_table
 from ..time_table import dataset_of_table
 
-US: Columns = {
-    "prcp": ("precipitation", "mm d-1"),
-    "tmax": ("temperature_max", "degC"),
-    "tmin": ("temperature_min", "degC"),
-    "vp": ("vapour_pressure", "Pa"),
-    "srad": (None, "W m-2"),
-    "dayl": (None, "s"),
-    "swe": (None, "mm"),  # the provider leaves it at zero
-}
-FRANCE: Columns = {
-    "tsd_q_l": ("discharge", "liter s-1"),
-    "tsd_q_mm": ("runoff", "mm d-1"),
-    "tsd_prec": ("precipitation", "mm d-1"),
-    "tsd_prec_solid_frac": (None, "1"),
-    "tsd_temp": ("temperature", "degC"),
-    "tsd_temp_min": ("temperature_min", "degC"),
-    "tsd_temp_max": ("temperature_max", "degC"),
-    "tsd_pet_ou": ("pet", "mm d-1"),
-    "tsd_pet_pe": ("pet", "mm d-1"),
-    "tsd_pet_pm": ("pet", "mm d-1"),
-    "tsd_wind": ("wind_speed", "m s-1"),
-    "tsd_humid": ("specific_humidity", "g kg-1"),
-    "tsd_rad_dli": ("longwave", "J cm-2 d-1"),
-    "tsd_rad_ssi": ("shortwave", "J cm-2 d-1"),
-    "tsd_swi_gr": (None, "1"),
-    "tsd_swi_isba": (None, "1"),
-    "tsd_swe_isba": (None, "mm"),
-}
-_FLOWS: Columns = {"discharge_vol": ("discharge", "m3 s-1"), "discharge_spec": ("runoff", "mm d-1")}
-SWITZERLAND: Columns = {**_FLOWS, "precipitation": ("precipitation", "mm d-1"), "swe": ("swe", "mm")}
-BRITAIN: Columns = {
-    **_FLOWS,
-    "precipitation": ("precipitation", "mm d-1"),
-    "pet": ("pet", "mm d-1"),
-    "peti": ("pet", "mm d-1"),
-    "temperature": ("temperature", "degC"),
-    "humidity": ("specific_humidity", "g kg-1"),
-    "shortwave_rad": ("shortwave", "W m-2"),
-    "longwave_rad": ("longwave", "W m-2"),
-    "windspeed": ("wind_speed", "m s-1"),
-}
-
 
 def _open_us_forcing(path: Path, options: ReadOptions) -> xr.Dataset:
-    table = read_table(path)
-    data = dataset_of_table(table, options, US)
+    table = read_series_table(path, options)
+    data = dataset_of_table(table, options, columns_of("camels_us"))
     srad, dayl, tmin, tmax = (data[table.require(name)] for name in ("srad", "dayl", "tmin", "tmax"))
     data["temperature"] = derived((tmin + tmax) / 2, "degC", "the mean of tmin and tmax")
     data["shortwave"] = derived(srad * dayl / 86400, "W m-2", "srad, from daylight hours to the whole day")
@@ -70,7 +30,7 @@ def _open_us_forcing(path: Path, options: ReadOptions) -> xr.Dataset:
 def _open_us_flow(path: Path, options: ReadOptions) -> xr.Dataset:
     # A row with no flow may have no flag either.
     text = re.sub(r"(?m)^(\s*(?:\S+[ \t]+){4}\S+)[ \t]*$", r"\1 -", read_text(path))
-    table = parse_text_table(text, str(path), header=False)
+    table = parse_text_table(text, str(path), Hints(header=False))
     table.frame = table.frame.rename(
         columns=dict(zip("123456", ("id", "year", "month", "day", "flow", "flag"), strict=True))
     )
@@ -78,7 +38,7 @@ def _open_us_flow(path: Path, options: ReadOptions) -> xr.Dataset:
 
 
 def _open_france(path: Path, options: ReadOptions) -> xr.Dataset:
-    data = dataset_of_table(read_table(path), options, FRANCE)
+    data = dataset_of_table(read_series_table(path, options), options, columns_of("camels_fr"))
     if "tsd_prec" in data and "tsd_prec_solid_frac" in data:
         total = data["tsd_prec"]
         snow = (total * data["tsd_prec_solid_frac"]).where(total != 0, 0.0)
@@ -90,5 +50,5 @@ def _open_france(path: Path, options: ReadOptions) -> xr.Dataset:
 camels_us_forcing = Reader(lambda head: bool(re.search(r"(?i)Year\W+Mnth\W+Day\W+Hr\W+dayl", head)), _open_us_forcing)
 camels_us_flow = Reader(lambda head: bool(re.match(r"\s*\d{7,8}\s+\d{4}\s+\d\d?\s+\d\d?\s+-?\d", head)), _open_us_flow)
 camels_fr = Reader(lambda head: bool(re.search(r"(?i)tsd[_ ]date", head)), _open_france)
-camels_ch = table_reader(r"discharge[_ ](spec|vol) ?\(", SWITZERLAND)
-camels_gb = table_reader(r"discharge[_ ](spec|vol)\b", BRITAIN)
+camels_ch = table_reader(r"discharge[_ ](spec|vol) ?\(", columns_of("camels_ch"))
+camels_gb = table_reader(r"discharge[_ ](spec|vol)\b", columns_of("camels_gb"))

@@ -6,33 +6,20 @@ import numpy as np
 import xarray as xr
 
 from ..cf import open_cf
-from ..naming import Columns, derived, mark_columns
+from ..conventions import columns_of, mark_columns
+from ..naming import derived
 from ..netcdf import is_netcdf
 from ..options import ReadOptions
 from ..reading import Reader
-from ..tables import read_table
+from ..tables import read_series_table
 from ..time_table import dataset_of_table
-
-COLUMNS: Columns = {
-    "total_precipitation_sum": ("precipitation", "mm d-1"),
-    "potential_evaporation_sum_fao_penman_monteith": ("pet", "mm d-1"),
-    "potential_evaporation_sum": ("pet", "mm d-1"),
-    "potential_evaporation_sum_era5_land": ("pet", "mm d-1"),
-    "temperature_2m_mean": ("temperature", "degC"),
-    "temperature_2m_min": ("temperature_min", "degC"),
-    "temperature_2m_max": ("temperature_max", "degC"),
-    "dewpoint_temperature_2m_mean": ("dew_point", "degC"),
-    "surface_pressure_mean": ("pressure", "kPa"),
-    "snow_depth_water_equivalent_mean": ("swe", "mm"),
-    "streamflow": ("runoff", "mm d-1"),
-}
 
 
 def _open(path: Path, options: ReadOptions) -> xr.Dataset:
     if is_netcdf(path):
-        data = mark_columns(open_cf(path, options), COLUMNS)
+        data = mark_columns(open_cf(path, options), columns_of("caravan"))
     else:
-        data = dataset_of_table(read_table(path), options, COLUMNS)
+        data = dataset_of_table(read_series_table(path, options), options, columns_of("caravan"))
     if "area" in data and "time" not in data["area"].dims:
         data = data.rename_vars(area="area_km2").set_coords("area_km2")
     winds = [f"{axis}_component_of_wind_10m_mean" for axis in "uv"]

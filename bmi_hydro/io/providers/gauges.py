@@ -9,11 +9,13 @@ import xarray as xr
 
 from bmi_hydro.errors import DataError, listing
 
+from ..conventions import columns_of
 from ..files import read_text
+from ..layout import Hints
 from ..options import ReadOptions
 from ..reading import Reader
 from ..table import Table
-from ..tables import read_table
+from ..tables import read_series_table
 from ..text_table import parse_text_table
 from ..time_table import dataset_of_table
 from ..units import find_conversion
@@ -27,14 +29,13 @@ USGS_ZONES = {
 
 
 def _open_grdc(path: Path, options: ReadOptions) -> xr.Dataset:
-    table = read_table(path)
+    table = read_series_table(path, options)
     header = "\n".join(table.preamble)
     unit = re.search(r"Unit[^:\n]*:\s*(\S+)", header)
     # A superscript does not survive every change of encoding.
     if unit and not re.fullmatch(r"m.{1,3}/s", unit[1]):
         raise DataError(f"{path} holds values in {unit[1]}, not discharge. Read it with `format: table`.")
-    flow = ("discharge", "m3 s-1")
-    data = dataset_of_table(table, options, {"value": flow, "original": flow, "calculated": flow})
+    data = dataset_of_table(table, options, columns_of("grdc"))
     found = {
         name: re.search(rf"{label}[^:\n]*:[ \t]*(-?\d+\.?\d*)", header, re.IGNORECASE)
         for name, label in GRDC_SITE.items()
@@ -71,14 +72,15 @@ def _open_usgs(path: Path, options: ReadOptions) -> xr.Dataset:
     starts = [match.start() for match in re.finditer(r'(?im)^"?agency_cd', text)]
     parts = ["\n" * text.count("\n", 0, a) + text[a:b] for a, b in zip(starts, [*starts[1:], len(text)], strict=True)]
     parts = [_padded(part) for part in parts]
-    frame = pd.concat([_usgs_site(parse_text_table(part, str(path))) for part in parts])
+    frame = pd.concat([_usgs_site(parse_text_table(part, str(path), Hints())) for part in parts])
     table = Table(frame.fillna("").reset_index(drop=True), str(path), frame.index.to_numpy())
-    options = options.model_copy(update={"missing": [*options.missing, *USGS_NO_VALUE], "id": "id"})
+    table.frame["flow"] = table.frame["flow"].replace(USGS_NO_VALUE, "")
+    options = options.model_copy(update={"id": "id"})
     return dataset_of_table(table, options, {"flow": ("discharge", "ft3 s-1")})
 
 
 def _open_hydroportail(path: Path, options: ReadOptions) -> xr.Dataset:
-    table = read_table(path)
+    table = read_series_table(path, options)
     unit = table.unit(table.require("valeur")) or ""
     if not find_conversion(unit, "m3 s-1"):
         raise DataError(f"{path} holds values in '{unit}', such as water levels. Export the discharge, in m3/s or l/s.")

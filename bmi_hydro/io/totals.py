@@ -1,0 +1,287 @@
+"""Running totals, and totals that cover only part of their step: finding them, and giving each step its own."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from math import ceil
+
+import numpy as np
+import xarray as xr
+
+from bmi_hydro.clock import DAY, HOUR, format_duration, parse_duration, to_seconds, to_stamps
+from bmi_hydro.errors import ConfigError, UnitError, located, warn
+from bmi_hydro.vocabulary import QUANTITIES
+
+from .headers import quoted
+from .lazy import computed
+from .naming import entries_by_name
+from .notes import add_caution, remark
+from .numbers import without_codes
+from .options import ReadOptions
+from .recognition import RAIN
+from .units import find_conversion
+
+ECMWF_NOTE = "ECMWF stamps its accumulations at their end: add `stamp: end`. ERA5-Land's also add up over the day."
+BOUNDS = "bounds_seconds"
+"""The attribute that holds the length of the time bounds, until it is used here."""
+_FLUXES = (*RAIN, "pet", "evaporation", "shortwave", "longwave", "runoff", "surface_runoff", "drainage")
+_ECMWF_TOTALS = re.compile("tp|cp|lsp|sf|e|pev|ro|sro|ssro|smlt|ssrd|strd|ssr|str|slhf|sshf")
+_SAYS_RUNNING = re.compile(r"(?i)cumul|running.total")
+SAMPLE_VALUES, SAMPLE_STEPS = 2_000_000, 2400
+LEAST_DAILY_RAIN = 0.4
+"""In mm d-1. One hour taken for a day's total gives less than this in all but the wettest climates."""
+
+
+@dataclass(frozen=True)
+class Running:
+    period: int | None = None
+    """The steps after which the total starts again. Without one, only a fall to near zero is a new start."""
+    phase: int = 0
+    """The index of a step that starts a total."""
+
+    def word(self, step: int) -> str:
+        """As the option `accumulation` takes it."""
+        if self.period is None:
+            return "running"
+        return "daily" if self.period * step == DAY else f"every {format_duration(self.period * step)}"
+
+
+def _is_ecmwf(name: str, variable: xr.Variable) -> bool:
+    label, unit = variable.attrs.get("source_name", name), variable.attrs.get("units")
+    return (bool(_ECMWF_TOTALS.fullmatch(label)) and unit in ("m", "J m-2")) or "GRIB_paramId" in variable.attrs
+
+
+def _is_marked(name: str, variable: xr.Variable) -> bool:
+    if "GRIB_stepType" in variable.attrs:
+        return variable.attrs["GRIB_stepType"] == "accum" and _is_amount(variable)
+    return _is_ecmwf(name, variable) and _is_amount(variable)
+
+
+def _is_amount(variable: xr.Variable) -> bool:
+    unit = str(variable.attrs.get("units", "1"))
+    return any(find_conversion(unit, amount) for amount in ("mm", "J m-2"))
+
+
+def _sample(variable: xr.Variable, first: int = 0) -> np.ndarray:
+    """Consecutive steps at places all over the variable, as (time, place)."""
+    places = variable.size // variable.sizes["time"]
+    stride = ceil((places * 100 / SAMPLE_VALUES) ** (1 / max(variable.ndim - 1, 1)))
+    count = min(max(SAMPLE_VALUES // places, 100), SAMPLE_STEPS)
+    key = tuple(slice(first, first + count) if dim == "time" else slice(None, None, stride) for dim in variable.dims)
+    values = np.moveaxis(variable[key].values, variable.dims.index("time"), 0)
+    return without_codes(values.reshape(len(values), -1))
+
+
+def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain: bool) -> Running | None:
+    """How the values add up, if they do. A running total keeps what it has gained, but for its restarts."""
+    values = np.where(np.isfinite(values), values, np.nan) * (-1 if np.nansum(values) < 0 else 1)
+    change = np.nan_to_num(np.diff(values, axis=0))
+    gains, losses = np.maximum(change, 0).sum(axis=1), np.maximum(-change, 0).sum(axis=1)
+    if not gains.any():
+        return None
+    held = (values[:-1] > 0.02 * np.nanmax(values)).any(axis=1)
+    # Without a hint from the file, a steady rise could be a made-up record, but one with dry spells is a total.
+    rests = ((change == 0) & (values[:-1] > 0)).any(axis=1)
+    slack, least_held, least_gains = (0.1 if not is_rain else 0.03, 8, 2) if expected else (0.02, 24, 5)
+
+    def adds_up(within: np.ndarray) -> bool:
+        shown = held[within].sum() >= least_held and np.count_nonzero(gains[within]) >= least_gains
+        is_plain = expected or not is_rain or rests[within].sum() >= 5
+        return bool(shown and is_plain and losses[within].sum() <= slack * gains[within].sum())
+
+    if (expected or is_rain) and adds_up(np.ones(len(change), bool)):
+        return Running()
+    steps = first + 1 + np.arange(len(change))
+    for period in (length // step for length in (DAY, 12 * HOUR, 6 * HOUR) if not length % step):
+        # The sun alone gives a rise and one fall in a day of few steps.
+        if period >= (2 if is_rain else 4 if expected else 8):
+            phase = int(np.bincount(steps % period, losses, period).argmax())
+            if adds_up(steps % period != phase):
+                return Running(period, phase)
+    resets = (np.nansum(values[1:], axis=1) < 0.2 * np.nansum(values[:-1], axis=1)) & (losses > 0)
+    is_counter = is_rain and np.count_nonzero(gains[held]) >= 10 * resets.sum() and adds_up(~resets)
+    return Running() if is_counter else None
+
+
+def _find_running(name: str, variable: xr.Variable, step: int, expected: bool) -> Running | None:
+    """A dry start tells nothing, so the middle of the record is tried then."""
+    for first in (0, variable.sizes["time"] // 2):
+        values = _sample(variable, first)
+        found = _shape(values, first, step, expected=expected, is_rain=name in RAIN)
+        if found or len(values) == variable.sizes["time"] or np.count_nonzero((values > 0).any(axis=1)) > 100:
+            break
+    return found
+
+
+def _own_amounts(running: Running, keeps_sign: bool, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    totals = without_codes(totals)
+    before = np.concatenate([np.zeros_like(totals[:1]), totals[:-1]])
+    if running.period:
+        before[steps % running.period == running.phase] = 0
+    elif not keeps_sign:
+        before[totals < 0.2 * before] = 0
+    # Packing leaves falls of a hair, which are no negative rain. A larger one is left to be refused.
+    amounts = totals - before
+    return amounts if keeps_sign else np.where((amounts < 0) & (amounts > -0.02 * before - 1e-7), 0, amounts)
+
+
+def _start_is_known(variable: xr.Variable, running: Running) -> bool:
+    """Whether the first value is the first step's own. One that exceeds every later step holds earlier ones."""
+    if running.period:
+        return running.phase == 0
+    values = np.abs(np.nan_to_num(_sample(variable)))
+    return len(values) < 2 or values[0].max() <= np.diff(values, axis=0).max()
+
+
+def _stated(word: str, variable: xr.Variable, start: int, step: int) -> Running | int | None:
+    """What the option says: a kind of running total, the seconds that each value covers, or neither."""
+    if word in ("none", "running"):
+        return Running() if word == "running" else None
+    try:
+        seconds = DAY if word == "daily" else parse_duration(word.removeprefix("every"))
+    except ConfigError:
+        choices = "none, running, daily, 'every 12h', or the time that each value covers, like 1h"
+        raise ConfigError(f"'{word}' is no kind of accumulation. Give {choices}.") from None
+    if word != "daily" and not word.startswith("every"):
+        return seconds
+    if seconds % step:
+        raise ConfigError(f"A total cannot restart '{word}' in a record with steps of {format_duration(step)}.")
+    period, falls = seconds // step, np.nansum(np.maximum(-np.diff(np.abs(_sample(variable)), axis=0), 0), axis=1)
+    by_phase = np.bincount((1 + np.arange(len(falls))) % period, falls, period)
+    return Running(period, int(by_phase.argmax()) if by_phase.any() else -start % seconds // step)
+
+
+def _daily_mean(variable: xr.Variable, step: int) -> float:
+    """In mm d-1, of the sample; NaN if there is none."""
+    values, convert = _sample(variable), find_conversion(str(variable.attrs.get("units")), "mm d-1", step=step)
+    return float(convert(np.nanmean(values))) if convert and np.isfinite(values).any() else np.nan
+
+
+def _ask_if_running(data: xr.Dataset, name: str, running: Running, step: int, trusted: bool) -> None:
+    variable, values = data.variables[name], _sample(data.variables[name])
+    amounts = _own_amounts(running, name not in RAIN, np.arange(len(values)), values)
+    question = (
+        f"{data.attrs['source']}: {name} looks like a running total. Read as it stands, it counts "
+        f"{np.nansum(values) / np.nansum(amounts):.3g} times. Add `accumulation: {{{name}: {running.word(step)}}}` "
+        f"to take its differences, or `accumulation: {{{name}: none}}` if each value is its step's own."
+    )
+    if trusted and not _is_amount(variable):
+        add_caution(variable, question)
+    else:
+        variable.encoding.setdefault("doubt", UnitError(question))
+
+
+def _ask_what_it_covers(data: xr.Dataset, names: list[str], step: int, covered: int) -> None:
+    """ERA5's totals are of one hour at whatever times they were ordered, and look just like sums over the step."""
+    rain = [_daily_mean(data.variables[name], step) for name in names if name in RAIN]
+    if step >= DAY and not any(mean < LEAST_DAILY_RAIN for mean in rain if mean):
+        return
+    short, whole = format_duration(covered), format_duration(step)
+    for name in names:
+        question = (
+            f"{data.attrs['source']}: the step is {whole}, but each value of {name} may be the total of only {short}, "
+            f"as ERA5's are. Taken for {whole}, it would be {step / covered:g} times too small. "
+            f"Say which with `accumulation: {short}` or `accumulation: {whole}`."
+        )
+        if name in QUANTITIES:
+            data.variables[name].encoding.setdefault("doubt", UnitError(question))
+
+
+def _survey(
+    data: xr.Dataset, names: list[str], step: int, covered: int | None, trusted: bool
+) -> dict[str, Running | int | None]:
+    """The totals that both their metadata and their shape show to run. Others that may are put in doubt."""
+    marked = [name for name in names if _is_marked(name, data.variables[name])]
+    found: dict[str, Running | int | None] = {}
+    for name in sorted(names, key=lambda name: name not in RAIN):
+        variable = data.variables[name]
+        words = f"{variable.attrs.get('source_name', name)} {variable.attrs.get('long_name', '')}"
+        if name in marked and any(found.values()):  # a model's totals all restart together
+            found[name] = next(iter(found.values()))
+        elif name in (*marked, *RAIN) or (step < DAY and _is_amount(variable)):
+            running = _find_running(name, variable, step, name in marked or bool(_SAYS_RUNNING.search(words)))
+            if running and name in marked:
+                found[name] = running
+            elif running:
+                _ask_if_running(data, name, running, step, trusted)
+    if found:
+        return dict.fromkeys(marked, next(iter(found.values()))) | found
+    if covered and 2 * covered <= step:
+        _ask_what_it_covers(data, [name for name in names if _is_amount(data.variables[name])], step, covered)
+    elif step > HOUR and not covered:
+        _ask_what_it_covers(data, marked, step, HOUR)
+    return {}
+
+
+def _with_closing_stamps(data: xr.Dataset, step: int) -> xr.Dataset:
+    seconds, calendar = to_seconds(data["time"].values)
+    remark(data, "A running total is stamped at the end of its step, so all stamps are taken so.", warn=False)
+    data.attrs["notes"] = data.attrs.get("notes", "").replace(ECMWF_NOTE, "").strip()
+    return data.assign_coords(time=to_stamps(seconds - step, calendar))
+
+
+def _applied(data: xr.Dataset, kinds: dict[str, Running | int | None], step: int) -> xr.Dataset:
+    starts_known = True
+    for name, kind in kinds.items():
+        variable = data.variables[name]
+        if isinstance(kind, Running):
+            starts_known &= _start_is_known(variable, kind)
+            data[name] = computed(partial(_own_amounts, kind, name not in RAIN), variable, looks_back=1)
+            text = f"{name} is a running total ({kind.word(step)}), and each step is given its own share."
+            remark(data, text, warn=False)
+        elif kind and kind != step:
+            if not _is_amount(variable):
+                cure = f"Give it as an amount, like `units: {{{quoted(name)}: mm}}`."
+                raise UnitError(f"{data.attrs['source']}: the unit of {name} is not that of a total. {cure}")
+            variable.attrs["units"] = f"({variable.attrs['units']})/({kind} s)"
+            remark(data, f"The rate of {name} in {format_duration(kind)} stands for its whole step.", warn=False)
+    if starts_known or data.sizes["time"] == 1:
+        return data
+    remark(data, "The first step is left out, since its total holds earlier steps too.", warn=False)
+    return data.isel(time=slice(1, None))
+
+
+def _settle_sign(data: xr.Dataset, name: str, is_ecmwf: bool, step: int) -> None:
+    variable = data.variables[name]
+    mean = _daily_mean(variable, step)
+    flipped = f"-1 ({variable.attrs.get('units')})"
+    if mean < 0 and is_ecmwf:
+        variable.attrs["units"] = flipped
+        remark(data, f"ECMWF counts evaporation as negative, so the sign of {name} is turned.", warn=False)
+    elif mean < -0.1:
+        objection = (
+            f"{data.attrs['source']}: {name} is {mean:.2g} mm a day on average. If it counts downward, as ECMWF's "
+            f'does, turn its sign with `units: {{{name}: "{flipped}"}}`.'
+        )
+        if name == "pet" and not (_sample(variable) > 0).any():
+            variable.encoding.setdefault("doubt", UnitError(objection))
+        else:
+            add_caution(variable, objection)
+
+
+def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool) -> xr.Dataset:
+    """The named data with each step's own amounts, and with evaporation counted upward."""
+    step, covered = data.attrs["step_seconds"], data.attrs.pop(BOUNDS, None)
+    series = {str(n): data.variables[n] for n, v in data.data_vars.items() if "time" in v.dims and v.size}
+    series = {name: variable for name, variable in series.items() if variable.dtype.kind in "fiu"}
+    names = [name for name, variable in series.items() if name in _FLUXES or _is_marked(name, variable)]
+    ecmwf = [name for name in names if _is_ecmwf(name, series[name])]
+    if isinstance(options.accumulation, str):
+        said = {name: options.accumulation for name in names if _is_amount(series[name]) or name in RAIN}
+        said = {name: word for name, word in said.items() if name != "runoff" or name in ecmwf}
+    else:
+        said = entries_by_name("accumulation", options.accumulation or {}, data)
+    kinds = _survey(data, [name for name in names if name not in said], step, covered, trusted)
+    closes = not options.stamp and not covered
+    start = int(to_seconds(data["time"].values[:1])[0][0]) - step * closes
+    with located("accumulation"):
+        kinds |= {name: _stated(word, series[name], start, step) for name, word in said.items()}
+    if closes and any(isinstance(kind, Running) for kind in kinds.values()):
+        data = _with_closing_stamps(data, step)
+    elif ECMWF_NOTE in data.attrs.get("notes", "") and not trusted:
+        warn(f"{data.attrs['source']}: ECMWF stamps a total at the end of its interval. Add `stamp: end`.")
+    data = _applied(data, kinds, step)
+    for name in ("pet", "evaporation"):
+        if name in series:
+            _settle_sign(data, name, name in ecmwf, step)
+    return data
