@@ -1,5 +1,6 @@
 """Errors that the user can put right. The command line prints them without a traceback."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -58,9 +59,11 @@ rewording: ContextVar[Callable[[str], str] | None] = ContextVar("rewording", def
 
 
 def warn(message: str) -> None:
-    """Tell the user of a doubt, as a HydroWarning."""
-    reword = rewording.get()
-    warnings.warn(reword(message) if reword else message, HydroWarning, stacklevel=2)
+    """Tell the user of a doubt, as a HydroWarning from the line of theirs that led to it."""
+    reword, frame, level = rewording.get(), sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("bmi_hydro", "contextlib", "functools")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(reword(message) if reword else message, HydroWarning, stacklevel=level)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ Checks run on generated weather and on the `example` values of the declaration's
 import tempfile
 import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -210,6 +211,16 @@ def check_instances_are_separate(case: Case) -> None:
     _assert_same(case.step(first, 10), case.whole, "while another instance runs", slice(30, 40))
 
 
+def check_copies_and_snapshots(case: Case) -> None:
+    first, split = case.start(), case.steps // 5
+    case.step(first, split)
+    twin, snapshot, rows = deepcopy(first), first.snapshot(), slice(split, split + 20)
+    _assert_same(case.step(first, 20), case.whole, "after a copy was made", rows)
+    _assert_same(case.step(twin, 20), case.whole, "in a copy", rows)
+    first.restore(snapshot)
+    _assert_same(case.step(first, 20), case.whole, "after going back to a snapshot", rows)
+
+
 def check_budget(case: Case) -> None:
     """Inflow less outflow, from the fluxes, equals the change in the states."""
     for parameters in ({}, {name: float(values[0]) for name, values in case.ensemble().items()}):
@@ -228,6 +239,7 @@ CHECKS: dict[str, Callable[[Case], None]] = {
     "threads_and_members": check_threads_and_members,
     "edits_take_effect": check_edits_take_effect,
     "instances_are_separate": check_instances_are_separate,
+    "copies_and_snapshots": check_copies_and_snapshots,
     "budget": check_budget,
 }
 

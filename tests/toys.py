@@ -1,5 +1,7 @@
 """Small models and data for testing the framework apart from any plugin."""
 
+import json
+
 import bmipy
 import numpy as np
 import pandas as pd
@@ -158,3 +160,25 @@ def basin(**changes):
         },
         **changes,
     }
+
+
+def weather(days=1461, start="2000-01-01", seed=1):
+    """Rain, temperature and potential evaporation with seasons, in the vocabulary's units."""
+    rng, time = np.random.default_rng(seed), pd.date_range(start, periods=days)
+    summer = -np.cos(2 * np.pi * (time.day_of_year.values - 15) / 365)
+    series = {
+        "precipitation": (rng.exponential(7, days) * (rng.random(days) < 0.45), "mm d-1"),
+        "temperature": (9 + 9 * summer + rng.normal(0, 2, days), "degC"),
+        "pet": (1.9 + 1.7 * summer, "mm d-1"),
+    }
+    return xr.Dataset({name: ("time", v, {"units": unit}) for name, (v, unit) in series.items()}, {"time": time})
+
+
+def series(name, values, unit, freq="D", start="2001-01-01", **coords):
+    values = np.array(values, float)
+    coords = {"time": pd.date_range(start, periods=len(values), freq=freq), **coords}
+    return xr.Dataset({name: (tuple(coords), values, {"units": unit})}, coords)
+
+
+def scores_of(tree):
+    return pd.DataFrame(json.loads(tree.attrs["scores"]))

@@ -37,7 +37,10 @@ def _renamed(value: Any, plan: Plan, name_of: Callable[[Path], str]) -> Any:
     if isinstance(value, (list, tuple)):
         return [_renamed(item, plan, name_of) for item in value]
     is_file = isinstance(value, (str, Path)) and str(value) in plan.files.named
-    return name_of(plan.files.named[str(value)]) if is_file else value
+    if not is_file:
+        return value
+    plan.files.require_unchanged(plan.files.named[str(value)])
+    return name_of(plan.files.named[str(value)])
 
 
 def _component(spec: Any, name: str, plan: Plan, name_of: Callable[[Path], str]) -> dict[str, Any]:
@@ -87,7 +90,6 @@ class _Writer:
         self.plan, self.path = plan, path
 
     def name_of(self, file: Path) -> str:
-        self.plan.files.require_unchanged(file)
         try:
             return Path(os.path.relpath(file.resolve(), self.path.parent.resolve())).as_posix()
         except ValueError:  # on another drive

@@ -8,8 +8,8 @@ from .chain import Chain
 from .ledger import Entry
 
 OPEN = 1e-6
-NOTABLE_FILLING = 0.2
-"""The share of the runoff that filling empty stores may take unremarked."""
+NOTABLE_FILLING, LEAST_FILLING = 0.2, 25.0
+"""The share of the runoff, and the mm, that filling empty stores may take unremarked."""
 
 
 def _label(chain: Chain, name: str) -> str:
@@ -21,7 +21,7 @@ def cold_start_doubt(chain: Chain, name: str, filled_mm: float, runoff_mm: float
     plan = chain.plan
     if name not in plan.empty_at_start or plan.config.warm_up is not None or plan.config.observations:
         return []
-    if abs(filled_mm) <= max(10.0, NOTABLE_FILLING * runoff_mm):
+    if abs(filled_mm) <= max(LEAST_FILLING, NOTABLE_FILLING * runoff_mm):
         return []
     return [
         f"{_label(chain, name)} started with empty stores, which changed by {filled_mm:,.0f} mm while "

@@ -21,7 +21,7 @@ from bmi_hydro.io.units import find_conversion, is_unit
 from bmi_hydro.io.zones import STANDING, ZONE, settle_stamps
 from bmi_hydro.vocabulary import quantity_named
 
-NOTABLE_NSE = 0.02
+NOTABLE_NSE, NOTABLE_BIAS = 0.02, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,7 +225,9 @@ def warn_of_cold_start(simulated: np.ndarray, observed: np.ndarray, seconds: np.
         float(np.mean(1 - ((simulated[..., steps] - observed[steps]) ** 2).mean(axis=-1) / observed[steps].var()))
         for steps in (known, later)
     )
-    if warm - whole > NOTABLE_NSE:
+    # Filling stores shows as a bias that the later steps lack, which a poor year by chance does not have.
+    first, rest = (simulated[..., steps].mean() / observed[steps].mean() for steps in (known & ~later, later))
+    if warm - whole > NOTABLE_NSE and abs(first - rest) > NOTABLE_BIAS * abs(rest):
         days = f"{(until - start) // DAY}d"
         warn(
             f"The simulation started with empty stores, and is scored from its start: the NSE is {whole:.3f}, but "

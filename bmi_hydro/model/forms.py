@@ -177,7 +177,7 @@ class FormReader:
                 raise ConfigError(f"No place has {column} '{label}'. {suggest(label, sorted(classes))}")
             table[:, code] = values.fixed[:, 0]
         rest = base.over(np.array(np.nan), (*base.fixed.shape[:-2], len(table), self.grid.size))
-        doubts = classes_left_out(self.variable.name, column, list(classes), listed) if column != "id" else ()
+        doubts = classes_left_out(self.variable.name, column, list(map(str, classes)), listed) if column != "id" else ()
         fixed = np.where(np.isnan(table[:, codes]), rest, table[:, codes])
         return replace(base, fixed=fixed, members=members, doubts=(*base.doubts, *doubts))
 

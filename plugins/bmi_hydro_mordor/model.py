@@ -1,12 +1,11 @@
 """MORDOR's set-up: zones, the sun's year, and what the kernel needs from the parameters."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from bmi_hydro.errors import ConfigError, HydroWarning
+from bmi_hydro.errors import ConfigError, warn
 from bmi_hydro.model import Grid, Model
 from bmi_hydro.numerics import extraterrestrial_radiation, hayami_ordinates
 
@@ -35,11 +34,10 @@ class MordorSD(Model):
 
     def warn_of_one_zone(self) -> None:
         if all(getattr(self.settings, setting.name) is None for setting in ZONE_SETTINGS):
-            message = (
+            warn(
                 "mordor_sd was given no elevations, so it has one zone and is the same as mordor_v1. Give "
                 "`hypsometry` or `dem` for elevation zones. If one zone is meant, use mordor_v1, or set `zones` to 1."
             )
-            warnings.warn(message, HydroWarning, stacklevel=2)
 
     def _lay_out_zones(self, by_cell: list[Zones]) -> None:
         """As (zone, cell). A cell with fewer zones than others gets empty ones."""

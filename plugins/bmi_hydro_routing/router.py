@@ -97,9 +97,8 @@ class Router(Model):
 
     def __copy__(self) -> Self:
         """A copy gets work arrays of its own, so that the two can run at the same time."""
-        twin = object.__new__(type(self))
-        own = {"_sweeps": {}, "_unserved": self._unserved.copy(), "_extremes": self.extremes()}
-        vars(twin).update(vars(self), given=set(self.given), **own)
+        twin = super().__copy__()
+        twin._sweeps, twin._unserved, twin._extremes = {}, self._unserved.copy(), self.extremes()
         return twin
 
     def reset(self, parameters: Mapping[str, Any], members: int = 1) -> None:
