@@ -106,7 +106,7 @@ def test_a_dem_gives_the_zones_of_its_curve():
     ("options", "message"),
     [
         ({"area_km2": 5}, "needs the latitude"),
-        ({"latitude": 45}, "fl has no value.*area_km2"),
+        ({"latitude": 45}, "needs the catchment's area.*area_km2"),
         ({**SITE, "hypsometry": [900, 100]}, "from low to high"),
         ({**SITE, "zones": 4}, "Give `hypsometry`"),
         ({**SITE, "parameters": {"umax": -1}}, "umax must be above 0"),
