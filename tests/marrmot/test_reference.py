@@ -82,7 +82,7 @@ def test_explicit_kernel_takes_the_reference_rates(name):
         model = start(
             name, {k: v[row] for k, v in parameters_of(case).items()}, round(dt * DAY), solver="explicit_euler"
         )
-        model.derived.season[:] = (case["t"][row] - dt) * DAY
+        model.position = round(case["t"][row] / dt) - 1
         for store, value in zip(stores, case["S"][row], strict=True):
             model.state[store][:] = value
         found = advance(model, {"precipitation": case["P"][[row]], "pet": case["Ep"][[row]]}, (*stores, "runoff"))
