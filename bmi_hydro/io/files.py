@@ -89,10 +89,13 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
 
 
 def file_hash(path: Path) -> str:
-    """The index of a Zarr store stands for all of its files."""
-    if path.name not in ZARR_INDEXES:
+    """The index of a Zarr store stands for all of its files, and a shapefile for its attributes too."""
+    if path.name in ZARR_INDEXES:
+        members = sorted(file for file in path.parent.rglob("*") if file.is_file())
+    elif path.suffix == ".shp":
+        members = [file for file in map(path.with_suffix, (".shp", ".dbf", ".prj")) if file.is_file()]
+    else:
         return _digest(path)
-    members = sorted(file for file in path.parent.rglob("*") if file.is_file())
     return sha256(
         str([(file.relative_to(path.parent).as_posix(), _digest(file)) for file in members]).encode()
     ).hexdigest()

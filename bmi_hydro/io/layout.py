@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from bmi_hydro.errors import DataError
 
@@ -22,6 +22,7 @@ DATE = re.compile(
     rf"(?:{_MONTH},? )?{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}}|{_MONTH},? \d\d? {_MONTH} \d{{4}}|\d{{4}}-{_MONTH}-\d|"
     rf"{_YEAR}[01]\d[0-3]\d(?:\d\d){{0,3}}(?!\d)|{_YEAR}-[01]\d(?!\d)"
 )
+_SUMMARY = re.compile(r"(?i)(tota\w*|sum\w*|somme|mean|average|moyenne|mittel\w*|min\w*|max\w*|count|start|end)\W*$")
 _SPLIT_DATE = re.compile(rf"{_YEAR}(?:\.0*)? [0-3]?\d?\d(?:\.0*)?")
 DATED_LINE = re.compile(rf"(?<![\d.])(?:{DATE.pattern}|{_YEAR}(?:\.0*)?\"?[ \t]*[ \t,;|][ \t]*\"?\d{{1,3}}(?!\d))")
 
@@ -158,28 +159,64 @@ def _is_date(cell: str) -> bool:
     return bool(DATE.match(cell.strip())) and not cell.strip().isdigit()
 
 
-def _first_record(rows: list[Row], column: int) -> int:
-    """A date above the table stands alone, or is followed by a header."""
-    dated = [not is_comment(cells) and _is_dated(cells, column) for _, cells in rows]
-    first = dated.index(True)
-    for index in range(first + 1, len(rows)):
-        if sum(dated[first:index]) > 2 and all(dated[index - 3 : index]):
+def _could_be_record(cells: list[str], width: int) -> bool:
+    """Whether a row with no readable date may be a damaged record, and not a note or a row of totals."""
+    if is_comment(cells) or _SUMMARY.match(cells[0].strip()) or not holds_data(cells):
+        return False
+    return filled(cells) >= width or not re.match(r"[^\W\d]{2}", cells[0].strip())
+
+
+def _is_keyed(cells: list[str], record: list[str]) -> bool:
+    """Whether a row starts with a word that a record does not start with."""
+    return bool(re.fullmatch(r"[^\W\d]{3}\D*", cells[0].strip())) and cells[0] != record[0]
+
+
+def _with_damaged(rows: list[Row], first: int, column: int) -> int:
+    """The index of the first record, if those right above `first` are records whose dates are spoilt."""
+    width, record = _width_of_records(rows, first, column), rows[first][1]
+    while first and rows[first - 1][0] + 1 == rows[first][0]:
+        cells = rows[first - 1][1]
+        heads_places = all(cell.strip().isdigit() for cell in cells[1:]) and not cells[0].strip() and not column
+        if _is_keyed(cells, record) or heads_places or abs(filled(cells) - width) > 1 or filled(cells) < 2:
             break
-        if not dated[index] and _names_time(rows[index][1]) and any(dated[index:]):
-            repeats = any(cells == rows[index][1] for _, cells in rows[:first])
-            first = first if repeats else dated.index(True, index)
+        if not _could_be_record(cells, width) or _names_time(cells) or is_units_row(cells):
+            break
+        first -= 1
     return first
+
+
+def _width_of_records(rows: list[Row], first: int, column: int) -> int:
+    return _usual_width([row for row in rows[first : first + SAMPLE] if _is_dated(row[1], column)])
+
+
+def _first_record(rows: list[Row], column: int) -> int:
+    """The start of the first run of dated rows. A date among the lines above the table stands nearly alone."""
+    plain = [index for index, (_, cells) in enumerate(rows) if not is_comment(cells)]
+    runs = [list(run) for dated, run in groupby(plain, lambda index: _is_dated(rows[index][1], column)) if dated]
+    longest = max(map(len, runs))
+    run = next(run for run in runs if len(run) >= min(longest, 6) or (len(run) > 1 and _follows_header(rows, run[0])))
+    # The date of the export may stand right above the records.
+    width, last = _width_of_records(rows, run[0], column), rows[run[-1]][1]
+    notes = takewhile(lambda i: filled(rows[i][1]) < (width if _is_keyed(rows[i][1], last) else 2), run[:-1])
+    return _with_damaged(rows, run[len(list(notes))], column)
+
+
+def _follows_header(rows: list[Row], index: int) -> bool:
+    return index > 0 and _names_time(rows[index - 1][1])
 
 
 def _header_above(rows: list[Row], first: int, column: int) -> int | None:
     """The index of the header, among the rows just above the first record."""
-    width = _usual_width([row for row in rows[first : first + SAMPLE] if _is_dated(row[1], column)])
+    width = _width_of_records(rows, first, column)
     cells = {index: _uncommented(rows[index][1], width) for index in range(first - 1, max(first - 60, -1), -1)}
     is_plain = {index: not is_comment(rows[index][1]) for index in cells}
 
     def could_be(index: int) -> bool:
         is_wide = filled(cells[index]) >= width or (filled(cells[index]) > 1 and _names_time(cells[index]))
-        return is_wide and not cells[index][0].rstrip().endswith(":") and not any(map(_is_date, cells[index]))
+        has_date = any(map(_is_date, cells[index])) or re.search(
+            rf"\b{_YEAR} [01]?\d [0-3]?\d\b", " ".join(cells[index])
+        )
+        return is_wide and not has_date and not cells[index][0].rstrip().endswith(":")
 
     def only_describes(index: int) -> bool:
         return is_units_row(cells[index]) or is_field_widths(cells[index]) or holds_data(cells[index][column:][:1])
@@ -194,6 +231,7 @@ def _header_above(rows: list[Row], first: int, column: int) -> int | None:
     if any(is_plain[index] and not is_units_row(cells[index]) for index in passed):
         return None
     worded = [index for index in (*plain, *block) if not only_describes(index)]
+    worded.sort(key=lambda index: filled(cells[index]) != width and any(index < other for other in comments))
     return next(iter(worded or [i for i in plain[::-1] if not holds_data(cells[i][column:][:1])]), None)
 
 
@@ -202,18 +240,20 @@ def _end_of_table(rows: list[Row], first: int, column: int, header: list[str] | 
 
     A row that could be a damaged record stays in the table, where it is refused.
     """
-    width = _usual_width([row for row in rows[first : first + SAMPLE] if _is_dated(row[1], column)])
-    others = (i for i in range(first, len(rows)) if not "".join(rows[i][1][column : column + 1]).strip()[:1].isdigit())
-    others = (i for i in others if not is_comment(rows[i][1]) and rows[i][1] != header)
-    for index in (i for i in others if not _is_dated(rows[i][1], column)):
+    width = _width_of_records(rows, first, column)
+
+    def is_other(cells: list[str]) -> bool:
+        if cells[0][:1].isdigit() and len(cells) > column and cells[column][:1].isdigit():
+            return False
+        return not (is_comment(cells) or cells == header or _is_dated(cells, column))
+
+    for index in (index for index in range(first, len(rows)) if is_other(rows[index][1])):
         below = rows[index:]
         resumes = next((n for n, (_, cells) in enumerate(below) if _is_dated(cells, column)), len(below))
         headed = [line for line, cells in below[:resumes] if cells != header and len(cells) > 1 and _names_time(cells)]
         line, cells = rows[index]
-        stamp = "".join(cells[column : column + 1]).strip()
-        is_damaged = len(cells) >= width and holds_data(cells[column + 1 :]) and not re.fullmatch(r"\D{3,}", stamp)
-        follows = line == rows[index - 1][0] + 1
-        if (resumes < len(below) and not headed) or (is_damaged and follows):
+        is_damaged = line == rows[index - 1][0] + 1 and _could_be_record(cells, width)
+        if (resumes < len(below) and not headed) or is_damaged:
             break
         return index, headed[0] if headed and resumes < len(below) else None
     return len(rows), None

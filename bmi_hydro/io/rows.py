@@ -30,9 +30,7 @@ from .units import find_conversion
 
 HABIT = 3
 """So many short rows are a file's way of writing. Fewer may be damage."""
-_STATED_UNIT = re.compile(
-    r"(?i)(?:unit[sé]?|einheit|enhet|unidad)\w{0,2}?[\s:=,;]*(m.?[3³]/s|\S+?)(?=[\s|,;]|$)|\[(\S+)\]"
-)
+_STATED_UNIT = re.compile(r"(?i)(?:unit[sé]?|einheit|enhet|unidad)(?: symbol)?[\s:=,;]*\[?([^\s|,;\]]+)|\[(\S+)\]")
 
 
 def flow_unit_in(preamble: list[str]) -> str | None:
@@ -88,16 +86,13 @@ def _aligned(names: list[str], body: list[Row], at: int | None, spaced: bool) ->
     """Separators are doubled to line a header up with its values, and a time is not cut from its date."""
     if spaced and at is not None and ":" in body[0][1][at:][0] and len(names) == len(body[0][1]) + 1:
         return [*names[: at + 1], *names[at + 2 :]] if plain_name(names[at + 1]) in CLOCK else names
-    named, first = [name for name in names if name], body[0][1]
-    has_holes = [i for i, name in enumerate(names[: filled(names)]) if not name and i] != [
-        i for i, cell in enumerate(first[: filled(first)]) if not cell.strip() and i
-    ]
-    if has_holes and filled(first) != filled(names):
+    named, holes = [name for name in names if name], [i for i, name in enumerate(names[: filled(names)]) if not name]
+    first = body[0][1]
+    if names[0] and (filled(first) != filled(names) or any("".join(first[i : i + 1]).strip() for i in holes)):
         packed = [[cell for cell in cells if cell.strip()] for _, cells in body]
-        is_whole = all(len(cells) == len(named) for cells in packed)
-        if is_whole and names[0]:
+        if all(len(cells) == len(named) for cells in packed):
             body[:] = [(line, cells) for (line, _), cells in zip(body, packed, strict=True)]
-        if names[0] and (is_whole or all(len(cells) == len(named) for _, cells in body)):
+        if all(len(cells) == len(named) for _, cells in body):
             return named
     return names
 

@@ -1,13 +1,13 @@
 """A table of cells, reaches or gauges, whose errors name the file, the line and the column."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bmi_hydro.errors import DataError, UnitError, listing, suggest
+from bmi_hydro.errors import ConfigError, DataError, UnitError, listing, suggest
 
 from .headers import plain_name, split_header
 from .ids import as_ids, repeated
@@ -18,6 +18,15 @@ _LIKELY_UNITS = {**dict.fromkeys(("m2", "km2"), ("km2", "ha", "m2")), **dict.fro
 
 Names = str | Sequence[str]
 """A column's name, or its alternative names. Letter case and a unit in the header do not matter."""
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """A shapely polygon for each row."""
+
+    degrees: np.ndarray
+    metres: np.ndarray | None
+    """In the file's own projection, if it has one."""
 
 
 @dataclass
@@ -39,6 +48,9 @@ class Table:
     """The lines below the data that were left out."""
     next_table: int | None = None
     """The line on which a further table starts."""
+    outlines: Outlines | None = None
+    related: dict[str, "Table"] = field(default_factory=dict)
+    """Other tables of the same file, by the name of their layer or axis."""
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -46,6 +58,26 @@ class Table:
     @property
     def columns(self) -> list[str]:
         return list(self.frame.columns)
+
+    def rows(self, kept: np.ndarray) -> "Table":
+        """The table of the rows that a mask keeps."""
+        if kept.all():
+            return self
+        lines = None if self.lines is None else self.lines[kept]
+        return replace(self, frame=self.frame[kept].reset_index(drop=True), lines=lines, outlines=None, shape=None)
+
+    def renamed(self, columns: Mapping[str, str]) -> "Table":
+        """With each new header for the column that it names. A column that already has that name gives way."""
+        if not isinstance(columns, Mapping) or not all(isinstance(n, str) for pair in columns.items() for n in pair):
+            raise ConfigError("`columns` takes the table's header for each name, like {id: Reach, length_km: Len}.")
+        if not columns:
+            return self
+        old = {new: self.require(name) for new, name in columns.items()}
+        taken = {split_header(new)[0] for new in old}
+        frame = self.frame[[column for column in self.columns if split_header(column)[0] not in taken]]
+        units = {column: unit for column, unit in self.units.items() if column in frame}
+        units |= {new: unit for new, name in old.items() if not split_header(new)[1] and (unit := self.unit(name))}
+        return replace(self, frame=frame.assign(**{new: self.frame[name] for new, name in old.items()}), units=units)
 
     def place(self, row: int) -> str:
         return f"{self.source}, " + (f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}")

@@ -3,7 +3,7 @@
 import os
 import zipfile
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -24,11 +24,25 @@ from .rasters import ascending, raster_dims, with_positions
 from .rows import table_from_rows
 from .table import Table
 from .text_table import parse_text_table
+from .vectors import is_vector, read_vector
 
 
-def read_table(path: str | os.PathLike[str], *, header: bool = True, sheet: str | None = None) -> Table:
-    """The table in a file, whose format is told by its content."""
-    return _read(Path(path), Hints(header), sheet)
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    header: bool = True,
+    sheet: str | None = None,
+    layer: str | None = None,
+    skip: int = 0,
+    purpose: str = "",
+) -> Table:
+    """The table in a file, whose format is told by its content.
+
+    Of several layers of a GeoPackage, the usual one is taken if the `purpose` is "network" or "cells".
+    """
+    if is_vector(Path(path)):
+        return read_vector(Path(path), layer, purpose)
+    return _read(Path(path), Hints(header, skip=skip), sheet)
 
 
 def read_series_table(path: Path, options: ReadOptions) -> Table:
@@ -54,7 +68,7 @@ def as_table(value: Any, name: str = "the table") -> Table:
     if isinstance(value, Table):
         return value
     if isinstance(value, (str, os.PathLike)):
-        return read_table(value)
+        return read_table(value, purpose=name)
     if isinstance(value, xr.Dataset):
         return table_of_dataset(value, name)
     if isinstance(value, (Mapping, list)):
@@ -72,23 +86,27 @@ def as_table(value: Any, name: str = "the table") -> Table:
 
 def table_of_dataset(dataset: xr.Dataset, source: str) -> Table:
     """The variables along the commonest dimension, or over the raster, as columns."""
-    columns: dict[str, np.ndarray] = {}
     if raster := raster_dims(dataset):
-        dataset, columns["id"] = ascending(with_positions(dataset), raster)
-        dims: tuple[Any, ...] = raster
-    else:
-        counts = Counter(variable.dims for variable in dataset.variables.values() if variable.ndim == 1)
-        if not counts:
-            raise DataError(f"{source} has no variable with one value per place, so it is no table.")
-        dims = counts.most_common(1)[0][0]
-    sizes = {dim: dataset.sizes[dim] for dim in dims}
-    units = {}
+        dataset, ids = ascending(with_positions(dataset), raster)
+        table = _along(dataset, raster, source, {"id": ids})
+        table.shape = dataset.sizes[raster[0]], dataset.sizes[raster[1]]
+        return table
+    counts = Counter(variable.dims for variable in dataset.variables.values() if variable.ndim == 1)
+    if not counts:
+        raise DataError(f"{source} has no variable with one value per place, so it is no table.")
+    (dims, _), *others = counts.most_common()
+    table = _along(dataset, dims, source, {})
+    table.related = {str(other[0]): _along(dataset, other, source, {}) for other, count in others if count > 1}
+    return table
+
+
+def _along(dataset: xr.Dataset, dims: tuple[Hashable, ...], source: str, columns: dict[str, np.ndarray]) -> Table:
+    sizes, units = {dim: dataset.sizes[dim] for dim in dims}, {}
     for name, variable in dataset.variables.items():
         if variable.ndim and set(variable.dims) <= set(dims):
             columns[str(name)] = variable.set_dims(sizes).transpose(*dims).values.ravel()
             units[str(name)] = str(variable.attrs.get("units", ""))
-    shape = (sizes[dims[0]], sizes[dims[1]]) if raster else None
-    return Table(pd.DataFrame(columns), source, units=units, shape=shape)
+    return Table(pd.DataFrame(columns), source, units=units)
 
 
 def _read_parquet(path: Path) -> Table:

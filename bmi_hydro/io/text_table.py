@@ -75,6 +75,8 @@ def _separator_of_records(lines: list[str]) -> str | None:
     if cutting[:1] == [","] and re.search(r"(?<!\d),|,(?!\d)", re.sub(r"[^\W\d]+ \d\d?, ", "", records)):
         return ","
     heads = [line for line in above if not DATED_LINE.search(line[:300])]
+    if cutting[:1] in ([";"], ["|"], ["\t"]) and not re.search(r"(?<!\d),|,(?!\d)", records):
+        cutting = [mark for mark in cutting if mark != ","]
     in_header = [mark for mark in cutting if not heads or any(mark in line for line in heads)]
     if in_header[:1] == [" "] and cutting[0] != "," and len(_words(heads[-1] if heads else "")) != len(rows[-1]):
         return cutting[0]

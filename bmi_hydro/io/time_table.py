@@ -13,6 +13,7 @@ from .conventions import Columns, Convention, column_entry, find_convention, mar
 from .headers import plain_name, split_header, without_unit
 from .ids import as_ids
 from .notes import remark
+from .numbers import looks_numeric
 from .options import ReadOptions
 from .recognition import is_known
 from .rows import flow_unit_in
@@ -42,8 +43,7 @@ def _kept_rows(table: Table, where: dict[str, str]) -> Table:
         words = table.text(key)
         if not (kept := words == wanted).any():
             raise DataError(f"{table.source} has no row whose {key} is {wanted}, only {listing(pd.unique(words))}.")
-        lines = None if table.lines is None else table.lines[kept]
-        table = replace(table, frame=table.frame[kept].reset_index(drop=True), lines=lines)
+        table = table.rows(kept)
     return table
 
 
@@ -90,27 +90,24 @@ def _values(table: Table, column: str, codes: Codes, strict: bool) -> np.ndarray
         return table.frame[column].to_numpy(dtype=object)
 
 
+def _is_mostly_numbers(table: Table, column: str) -> bool:
+    words = [word for word in map(str.strip, map(str, table.frame[column].iloc[:200])) if word]
+    return 2 * sum(map(looks_numeric, words)) > len(words)
+
+
 def _add_column(data: xr.Dataset, table: Table, column: str, options: ReadOptions, convention: Convention) -> None:
     entry = column_entry(column, convention.columns)
     marks = {"meaning": convention.columns[entry][0], "preference": 0} if entry else {}
     meaning = options.variable or meaning_in(column, marks, options)
     codes = _codes(data, column, meaning, options, convention)
     strict = bool(options.variable or (entry and meaning) or column in options.variables.values())
-    values = _values(table, column, codes, strict or (not entry and is_known(column)))
+    strict = strict or (not entry and is_known(column)) or bool(meaning and _is_mostly_numbers(table, column))
+    values = _values(table, column, codes, strict)
     if values.dtype.kind == "f" and numbers_in((*codes.missing, *codes.trace)):
         if isinstance(options.missing, list):
             warn_of_lost_values(data, column, meaning, values, codes)
         values = codes(None, values)
-    elif values.dtype.kind != "f" and meaning:
-        _warn_of_text(data, table, column, meaning)
     data[column] = "time", values, {"units": table.units[column]} if table.units.get(column) else {}
-
-
-def _warn_of_text(data: xr.Dataset, table: Table, column: str, meaning: str) -> None:
-    try:
-        table.numbers(column, gaps=True)
-    except DataError as error:
-        remark(data, f"No column is taken as {meaning}: {error.message.removeprefix(table.source).lstrip(', ')}")
 
 
 def _tell_what_is_left(data: xr.Dataset, table: Table) -> None:

@@ -96,7 +96,8 @@ def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain
         # The sun alone gives a rise and one fall in a day of few steps.
         if period >= (2 if is_rain else 4 if expected else 8):
             phase = int(np.bincount(steps % period, losses, period).argmax())
-            if adds_up(steps % period != phase):
+            restarts = held & (steps % period == phase)
+            if adds_up(steps % period != phase) and 2 * np.count_nonzero(losses[restarts]) >= restarts.sum():
                 return Running(period, phase)
     resets = (np.nansum(values[1:], axis=1) < 0.2 * np.nansum(values[:-1], axis=1)) & (losses > 0)
     is_counter = is_rain and np.count_nonzero(gains[held]) >= 10 * resets.sum() and adds_up(~resets)

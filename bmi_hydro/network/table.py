@@ -1,5 +1,6 @@
 """River networks from tables: reaches joined by id, with their geometry."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,11 +14,9 @@ from bmi_hydro.model import Grid
 
 from .bare_columns import doubt_length, doubt_roughness, doubt_slope
 from .channel import strickler_from_width, width_from_discharge
+from .providers import DOWNSTREAM, ID, in_our_columns
 from .topology import Topology
 
-# Our name, then those of RouteLink, RAPID, NHDPlus, MERIT Basins and HydroRIVERS.
-ID = ("id", "reach_id", "link", "rivid", "riv", "river_id", "comid", "hyriv_id")
-DOWNSTREAM = ("downstream_id", "to", "dwn", "ds_river_id", "downstream_river_id", "tocomid", "nextdownid", "next_down")
 SLOPE = ("slope", "So")
 WIDTH = ("width", "BtmWdth")
 MANNING = ("manning_n", "n")
@@ -76,10 +75,24 @@ class Network:
     """Reaches in the order of their table, which is a file, a DataFrame or a mapping of columns.
 
     Geometry is read when it is first asked for. A column that the table lacks is NaN.
+    `columns` gives the table's own header for ours, such as {"id": "Reach", "length_km": "Len"}.
     """
 
-    def __init__(self, table: Any, *, min_slope: float = MIN_SLOPE, min_length: float = 0.0) -> None:
-        self.table = as_table(table, "network")
+    def __init__(
+        self,
+        table: Any,
+        *,
+        min_slope: float = MIN_SLOPE,
+        min_length: float = 0.0,
+        columns: Mapping[str, str] | None = None,
+    ) -> None:
+        self.table = in_our_columns(as_table(table, "network").renamed(columns or {}))
+        for name, names in (("id", ID), ("downstream_id", DOWNSTREAM)):
+            if not self.table.has(names):
+                raise DataError(
+                    f"{self.table.source} needs a column '{name}'. Its columns are: {listing(self.table.columns, 25)}. "
+                    f"Name the right one with `columns: {{{name}: NAME}}`."
+                )
         self.min_slope, self.min_length = min_slope, min_length
         self.topology, dangling = read_topology(self.table)
         self.ids, self.size = self.topology.ids, self.topology.size

@@ -38,6 +38,7 @@ EXAMPLE_NETWORK = {
 SETTINGS = (
     Setting("network", Table, "A table of reaches: id, downstream_id, length_m, slope and width_m. "
             "It is needed unless `rapid_files` is given", example=EXAMPLE_NETWORK),
+    Setting("columns", object, "The network's own header for each of ours: {id: Reach, length_km: Len}"),
     Setting("rapid_files", object, "RAPID's CSV files in place of `network`: the paths of `connectivity`, and "
             "of `k`, `x` and `coordinates` if there are any"),
     Setting("routing_step", Duration, "The inner step, a divisor of the step. By default the step itself up to 1h, "

@@ -12,6 +12,7 @@ from bmi_hydro.errors import DataError, listing
 from bmi_hydro.io import Table, positions, read_table, read_text, repeated
 from bmi_hydro.network import read_topology
 
+_PLAIN_NUMBERS = "Write numbers with a decimal point, and with no mark between thousands."
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 
 
@@ -22,29 +23,31 @@ def _number(word: str) -> float:
         return math.nan
 
 
+def _lines(path: Path) -> list[tuple[int, list[str]]]:
+    texts = enumerate((text.strip().rstrip(",; \t") for text in read_text(path).split("\n")), 1)
+    if not (lines := [(line, _SEPARATOR.split(text)) for line, text in texts if text]):
+        raise DataError(f"{path} is empty. Check the path.")
+    return lines
+
+
+def _checked(word: str, path: Path, line: int, *, whole: bool) -> float:
+    # An id with three decimals, such as 5.000, may have a mark between its thousands.
+    value = _number(word)
+    if not math.isfinite(value) or (whole and (value % 1 or abs(value) > 2**53 or word[-4:-3] == ".")):
+        raise DataError(
+            f"{path}, line {line}: '{word[:40]}' is not a {'whole ' * whole}number. "
+            "RAPID's lists hold only numbers, with no header and no gaps."
+        )
+    return value
+
+
 def read_rows(path: Path, columns: int | None = None, *, whole: bool = False) -> np.ndarray:
     """The numbers as (row, column). Without `columns`, short rows are filled with zeros."""
     rows = []
-    for line, text in enumerate(read_text(path).split("\n"), 1):
-        if not (text := text.strip().rstrip(",; \t")):
-            continue
-        words = _SEPARATOR.split(text)
-        row = [_number(word) for word in words]
-        # An id with three decimals, such as 5.000, may have a mark between its thousands.
-        for word, value in zip(words, row, strict=True):
-            if not math.isfinite(value) or (whole and (value % 1 or abs(value) > 2**53 or word[-4:-3] == ".")):
-                raise DataError(
-                    f"{path}, line {line}: '{word[:40]}' is not a {'whole ' * whole}number. "
-                    "RAPID's lists hold only numbers, with no header and no gaps."
-                )
-        if columns and len(row) != columns:
-            raise DataError(
-                f"{path}, line {line} has {len(row)} values, not {columns}. "
-                "Write numbers with a decimal point, and with no mark between thousands."
-            )
-        rows.append(row)
-    if not rows:
-        raise DataError(f"{path} is empty. Check the path.")
+    for line, words in _lines(path):
+        rows.append([_checked(word, path, line, whole=whole) for word in words])
+        if columns and len(words) != columns:
+            raise DataError(f"{path}, line {line} has {len(words)} values, not {columns}. {_PLAIN_NUMBERS}")
     width = columns or max(map(len, rows))
     return np.array([row + [0.0] * (width - len(row)) for row in rows], dtype=np.int64 if whole else float)
 
@@ -56,9 +59,29 @@ def read_ids(path: Path) -> np.ndarray:
     return ids
 
 
+def _listed_numbers(path: Path, count: int) -> np.ndarray:
+    """As Fortran's list-directed read takes them: in any number of lines, with 3*0.1 for three values."""
+    values: list[float] = []
+    lines = _lines(path)
+    crowded = next((row for row in lines if len(row[1]) > 1), None)
+    for line, words in lines:
+        for word in words:
+            repeat = re.fullmatch(r"([1-9]\d{0,8})\*(.+)", word)
+            value = _checked(repeat[2] if repeat else word, path, line, whole=False)
+            if repeat and len(values) + int(repeat[1]) > count:
+                raise DataError(f"{path}, line {line}: {word} gives more values than the {count} reaches take.")
+            values += [value] * (int(repeat[1]) if repeat else 1)
+        if len(values) > count and crowded:
+            raise DataError(
+                f"{path}, line {crowded[0]} has {len(crowded[1])} values, and the file more than the {count} reaches "
+                f"take. {_PLAIN_NUMBERS}"
+            )
+    return np.array(values)
+
+
 def read_per_reach(path: Path, ids: np.ndarray) -> np.ndarray:
     """A number for each reach of the connectivity file, in its order."""
-    values = read_rows(path, 1)[:, 0]
+    values = _listed_numbers(path, len(ids))
     if len(values) != len(ids):
         rest = f" None is left for {listing(ids[len(values) :])}." if len(values) < len(ids) else ""
         raise DataError(

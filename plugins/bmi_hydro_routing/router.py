@@ -33,7 +33,8 @@ class Router(Model):
         settings = self.settings
         table = self._table()
         with located("network"):
-            self.network = network = Network(table, min_slope=settings.min_slope, min_length=settings.min_length)
+            limits = {"min_slope": settings.min_slope, "min_length": settings.min_length}
+            self.network = network = Network(table, columns=settings.columns, **limits)
             self.check_table()
         self.inlets, self.imposed = self._reaches_in("inlets"), self._reaches_in("imposed_at")
         for name, setting in BOUNDARIES.items():

@@ -1,6 +1,7 @@
 """A case of RAPID 1, the Fortran program: its namelist and its CSV files."""
 
 import re
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -20,23 +21,39 @@ UNSUPPORTED = {
     "bs_opt_uq": "uncertainty",
     "bs_opt_influence": "the influence of inflows",
 }
-_OTHER_KEYS = re.compile(r"[iz]s_\w+|\w+_file")
-"""Sizes, numbers and files that RAPID reads only under an option. With the option off they have no effect."""
+# fmt: off
+KEYS = (
+    *SUPPORTED, "BS_opt_dam", "BS_opt_hum", "BS_opt_uq", "BS_opt_influence", "IS_opt_routing", "IS_opt_run",
+    "IS_opt_phi", "IS_riv_tot", "IS_riv_bas", "IS_max_up", "IS_strt_opt", "IS_radius",
+    *(f"IS_{kind}_{part}" for kind in ("for", "dam", "hum", "obs") for part in ("tot", "use")),
+    *(f"{kind}_{part}_id_file" for kind in ("for", "dam", "hum", "obs") for part in ("tot", "use")),
+    *(f"{name}_file" for name in (
+        "rapid_connect", "riv_bas_id", "Vlat", "k", "x", "kfac", "xfac", "Qinit", "Qfinal", "Qout", "V", "Qfor", "Qhum",
+        "dam", "Qobs", "Qobsbarrec", "babsmax", "QoutRabsmin", "QoutRabsmax",
+    )),
+    *(f"ZS_{name}" for name in (
+        "TauM", "dtM", "TauO", "dtO", "TauR", "dtR", "dtF", "dtH", "phifac", "knorm_init", "xnorm_init", "alpha_uq",
+        "inflation", "threshold",
+    )),
+)
+# fmt: on
+_LIKE_A_KEY = re.compile(r"[iz]s_\w+|\w+_file")
+"""Other versions of RAPID have further sizes, numbers and files, which they read only under an option."""
 
 
 def read_fortran_case(path: Path, text: str) -> Case:
     namelist = Namelist(parse_namelist(text, str(path)), str(path))
+    notes = _unknown_keys(namelist)
     _refuse_unsupported(namelist)
     files = files_of(path, namelist.path("rapid_connect_file"))
     connectivity = files.path(namelist.path("rapid_connect_file"))
     ids, downstream = read_connectivity(connectivity)
     if namelist.count("IS_riv_tot") != len(ids):
         raise namelist.error("IS_riv_tot", f"must be {len(ids)}, the number of reaches in {connectivity}.")
-    notes: list[str] = []
     basin = rows_of(_listed(namelist, files, "riv_bas_id_file", "IS_riv_bas", notes), ids, connectivity)
     namelist.multiple("ZS_TauR", of="ZS_dtR")
     wanted = ["Qout", *(name for name in ("Qfinal", "V") if namelist.switch(f"BS_opt_{name}"))]
-    steps = namelist.multiple("ZS_TauM", of="ZS_dtM") * namelist.multiple("ZS_dtM", of="ZS_TauR")
+    steps = _main_steps(namelist, notes) * namelist.multiple("ZS_dtM", of="ZS_TauR")
     return Case(
         ids=ids,
         downstream=downstream,
@@ -56,13 +73,31 @@ def read_fortran_case(path: Path, text: str) -> Case:
     )
 
 
+def _unknown_keys(namelist: Namelist) -> list[str]:
+    """Notes of the keys that have no effect. One that is nearly a known key is refused, as RAPID would."""
+    known, notes = [key.lower() for key in KEYS], []
+    for key, item in namelist.items.items():
+        if key in known:
+            continue
+        if get_close_matches(key, known, 1, 0.85) or not (_LIKE_A_KEY.fullmatch(key) or item.value is False):
+            raise namelist.error(item.key, f"is not supported. {suggest(item.key, KEYS)}")
+        notes.append(f"{item.key}, on line {item.line}, is no key that is known here, and has no effect.")
+    return notes
+
+
+def _main_steps(namelist: Namelist, notes: list[str]) -> int:
+    duration, step = namelist.count("ZS_TauM"), namelist.count("ZS_dtM")
+    if duration < step:
+        raise namelist.error("ZS_TauM", f"must be at least ZS_dtM, which is {step}.")
+    if duration % step:
+        notes.append(f"ZS_TauM is no multiple of ZS_dtM, so its last {duration % step} s are left out, as in RAPID.")
+    return duration // step
+
+
 def _refuse_unsupported(namelist: Namelist) -> None:
     for key, item in namelist.items.items():
         if key in UNSUPPORTED and namelist.switch(item.key):
             raise namelist.error(item.key, f"({UNSUPPORTED[key]}) is not supported. Set it to .false.")
-        known = key in UNSUPPORTED or key in map(str.lower, SUPPORTED) or _OTHER_KEYS.fullmatch(key)
-        if not known and item.value is not False:
-            raise namelist.error(item.key, f"is not supported. {suggest(item.key, SUPPORTED)}")
     if namelist.count("IS_opt_run") != 1:
         raise namelist.error("IS_opt_run", "must be 1: RAPID's calibration and assimilation are not supported.")
     if namelist.get("IS_opt_routing") not in (None, 1, 2, 3, 4):

@@ -1,16 +1,16 @@
 """RAPID's NetCDF inputs: the lateral inflow and the initial flows, in old and new layouts."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import cftime
 import netCDF4
 import numpy as np
 
-from bmi_hydro.clock import EPOCH, format_time
+from bmi_hydro.clock import CALENDARS, EPOCH, format_time
 from bmi_hydro.errors import DataError, listing
-from bmi_hydro.io import is_netcdf
+from bmi_hydro.io import is_netcdf, netcdf_dataset
 
 from ..rapid_tables import read_per_reach, rows_of
 from .case import Case
@@ -39,6 +39,9 @@ class ReachFile:
         else:
             raise DataError(f"{path} has {reaches} reaches and no ids; the connectivity file has {len(case.ids)}.")
         self.columns = rows_of(self.ids, self.ids_in_file, path)
+        self.calendar = str(getattr(dataset.variables.get("time"), "calendar", "gregorian")).lower() or "gregorian"
+        if self.calendar not in CALENDARS:
+            raise DataError(f"{path} has the calendar '{self.calendar}'. Give it one of {listing(CALENDARS)}.")
 
     def read(self, first: int, stop: int) -> np.ndarray:
         stored = self.variable[:, first:stop].T if self.transposed else self.variable[first:stop]
@@ -61,7 +64,7 @@ class ReachFile:
         if name not in variables or " since " not in units or np.ma.is_masked(values := variables[name][:]):
             return None
         try:
-            zero, one = cftime.date2num(cftime.num2date([0, 1], units), EPOCH)
+            zero, one = cftime.date2num(cftime.num2date([0, 1], units, self.calendar), EPOCH, self.calendar)
         except ValueError as error:
             raise DataError(f"{self.path}: the unit of time, '{units}', cannot be read. Correct it.") from error
         return np.rint(zero + (one - zero) * np.asarray(values, dtype=float)).astype(np.int64)
@@ -76,11 +79,11 @@ class ReachFile:
 
 @contextmanager
 def open_reach_file(path: Path, name: str, case: Case) -> Iterator[ReachFile]:
-    try:
-        dataset = netCDF4.Dataset(path)
-    except OSError as error:
-        raise DataError(f"{path} cannot be read as NetCDF: {error.strerror}. Check the file.") from error
-    with dataset:
+    with ExitStack() as stack:
+        try:
+            dataset = stack.enter_context(netcdf_dataset(path))
+        except OSError as error:
+            raise DataError(f"{path} cannot be read as NetCDF: {error.strerror}. Check the file.") from error
         reach_file = ReachFile(dataset, path, name, case)
         # The library reads the missing end of a classic file as zeros.
         size = sum(v.size * v.dtype.itemsize for v in dataset.variables.values() if v.dtype is not str)
@@ -105,8 +108,8 @@ def timing(inflow: ReachFile, case: Case) -> tuple[int | None, int, int]:
     return None if times is None else int(times[0]), int(step), steps
 
 
-def initial_flows(case: Case, start: int | None) -> np.ndarray:
-    """In the order of the basin."""
+def initial_flows(case: Case, start: int | None, calendar: str) -> np.ndarray:
+    """In the order of the basin. `start` and `calendar` are the inflow's."""
     if case.initial is None:
         return np.zeros(len(case.basin))
     if not is_netcdf(case.initial):
@@ -114,8 +117,11 @@ def initial_flows(case: Case, start: int | None) -> np.ndarray:
     with open_reach_file(case.initial, "Qout", case) as state:
         if state.records != 1:
             raise DataError(f"{case.initial} has {state.records} records, so it is no state. Give a Qfinal file.")
-        if (times := state.seconds("time")) is not None and start is not None and times[0] != start:
-            message = f"{case.initial} holds flows of {format_time(times[0])}; the inflow starts {format_time(start)}."
+        times = state.seconds("time")
+        if times is None or start is None:
+            return state.read(0, 1)[0]
+        if (theirs := format_time(times[0], state.calendar)) != (ours := format_time(start, calendar)):
+            message = f"{case.initial} holds flows of {theirs}; the inflow starts {ours}."
             if case.initial_time_must_match:
                 raise DataError(f"{message} Make the two agree.")
             case.notes.append(message)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bmi_hydro import __version__
 from bmi_hydro.errors import DataError
+from bmi_hydro.io import NETCDF_LOCK
 
 # fmt: off
 LAYOUTS = {
@@ -37,13 +38,17 @@ def _integers(values: np.ndarray) -> str:
 
 @contextmanager
 def result_file(
-    path: Path, kind: str, ids: np.ndarray, coordinates: dict[str, np.ndarray], edges: np.ndarray, dated: bool
+    path: Path, kind: str, ids: np.ndarray, coordinates: dict[str, np.ndarray], edges: np.ndarray, calendar: str | None
 ) -> Iterator[Any]:
-    """The variable to fill. `edges` are the bounds of the steps in seconds, or the one moment of a state."""
+    """The variable to fill. `edges` are the bounds of the steps in seconds, or the one moment of a state.
+
+    Without a calendar they are no dates.
+    """
+    dated = calendar is not None
     name, dtype, attributes = LAYOUTS[kind]
     stamps = edges if kind == "Qfinal" else edges[:-1]
     try:
-        with netCDF4.Dataset(path, "w") as file:
+        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
             file.setncatts({"Conventions": "CF-1.6", "featureType": "timeSeries", "source": f"bmi-hydro {__version__}"})
             file.createDimension("time", None)
             file.createDimension("rivid", len(ids))
@@ -54,6 +59,7 @@ def result_file(
                 file.createVariable(axis, "f8", "rivid", fill_value=-9999.0)[:] = coordinates.get(axis, np.ma.masked)
             for axis, described in AXES.items():
                 file[axis].setncatts(described)
+            time.calendar = calendar or time.calendar
             # Like RAPID, invent no date for an inflow that has none.
             time.units = "seconds since 1970-01-01 00:00:00 +00:00" if dated else ""
             time[: len(stamps)] = np.ma.masked_array(stamps, not dated)

@@ -51,12 +51,14 @@ def run_case(case: Case, progress: Callable[[int, int], object] | None = None) -
     with ExitStack() as renames, ExitStack() as files:
         inflow = files.enter_context(open_reach_file(case.inflow, case.inflow_variable, case))
         start, step, steps = timing(inflow, case)
-        basin = _Basin(case, inflow, Clock(start or 0, step), initial_flows(case, start))
+        basin = _Basin(case, inflow, Clock(start or 0, step), initial_flows(case, start, inflow.calendar))
         edges, variables = basin.model.clock.seconds(0, steps + 1), {}
         for kind, path in case.outputs.items():
             ids, times = (case.ids, edges[-1:]) if kind == "Qfinal" else (inflow.ids, edges)
             partial = renames.enter_context(replacing(path))
-            opened = result_file(partial, kind, ids, inflow.coordinates(ids), times, start is not None)
+            opened = result_file(
+                partial, kind, ids, inflow.coordinates(ids), times, None if start is None else inflow.calendar
+            )
             variables[kind] = files.enter_context(opened)
         window = max(1, WINDOW_VALUES // len(case.ids))
         for first in range(0, steps, window):

@@ -1,0 +1,87 @@
+"""River networks as providers distribute them, brought to the columns that `Network` reads."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bmi_hydro.io import Table, positions
+
+# Our name, then those of RouteLink, RAPID, NHDPlus, MERIT Basins, HydroRIVERS, and of GEOGLOWS and TauDEM,
+# mizuRoute, BasinMaker and Arc Hydro.
+# fmt: off
+ID = (
+    "id", "reach_id", "link", "rivid", "riv", "river_id", "comid", "hyriv_id",
+    "nhdplusid", "linkno", "segid", "seg_id", "subid", "hydroid",
+)
+DOWNSTREAM = (
+    "downstream_id", "to", "dwn", "ds_river_id", "downstream_river_id", "tocomid", "nextdownid", "next_down",
+    "toid", "dslinkno", "downsegid", "tosegment", "dowsubid",
+)
+# fmt: on
+# A provider's column, our header for it, and the columns that make it needless.
+_OTHER_COLUMNS = {
+    "rivlength": ("length_m", ("length", "lengthkm")),
+    "lengthgeodesicmeters": ("length_m", ("length", "lengthkm")),
+    "rivslope": ("slope", ("slope", "so")),
+    "bkfwidth": ("width_m", ("width", "btmwdth")),
+    "ch_n": ("manning_n", ("manning_n", "n")),
+    "musk_k": ("k_s", ("k",)),
+    "musk_x": ("muskingum_x", ("muskingum_x",)),
+}
+_NEXTGEN_ATTRIBUTES = ("So", "n", "BtmWdth", "ChSlp")
+
+
+def _with(table: Table, **columns: object) -> Table:
+    return replace(table, frame=table.frame.assign(**columns))
+
+
+def _joined(table: Table, other: Table, key: str, other_key: str, columns: tuple[str, ...]) -> Table:
+    """With these columns of another table, matched by id."""
+    theirs = other.frame.set_axis(other.text(other_key))
+    theirs = theirs[~theirs.index.duplicated()].reindex(table.text(key))
+    found = [other.require(name) for name in columns if other.has(name) and not table.has(name)]
+    return _with(table, **{name: theirs[name].to_numpy() for name in found})
+
+
+def _through_nexuses(table: Table) -> Table:
+    """A flowpath of NextGen drains to a nexus, and nex-7 to the flowpath wb-7 unless their layer says otherwise."""
+    ids, below = table.text(ID), pd.Series(table.text(DOWNSTREAM))
+    is_nexus = below.str.fullmatch(r"(nex|tnx|cnx|inx)-\d+") & ~below.isin(ids)
+    if not is_nexus.any():
+        return table
+    if (nexus := table.related.get("nexus")) is not None:
+        onward = below.map(dict(zip(nexus.text("id"), nexus.text("toid"), strict=True)))
+    else:
+        onward = below.str.replace(r"^nex-", f"{ids[0].rpartition('-')[0]}-", regex=True)
+    # A subset ends at a nexus whose flowpath lies outside it.
+    below = below.mask(is_nexus, onward.where(onward.isin(ids), ""))
+    table = _with(table, **{table.require(DOWNSTREAM): below.to_numpy()})
+    for name in ("flowpath-attributes", "flowpath_attributes"):
+        if (attributes := table.related.get(name)) is not None and attributes.has(ID):
+            table = _joined(table, attributes, table.require(ID), attributes.require(ID), _NEXTGEN_ATTRIBUTES)
+    return table
+
+
+def _by_sequence(table: Table) -> Table:
+    """NHDPlus names the reach below by its hydrologic sequence number."""
+    for name in ("nhdplusflowlinevaa", "plusflowlinevaa"):
+        if (added := table.related.get(name)) is not None and (key := added.find(ID)) and table.has(key):
+            table = _joined(table, added, key, key, ("hydroseq", "dnhydroseq", "slope"))
+    if not (table.has("hydroseq") and table.has("dnhydroseq")):
+        return table
+    table = table.rows(np.isfinite(table.numbers("hydroseq", gaps=True)))  # the others are no part of the network
+    rows = positions(table.ids("dnhydroseq", unique=False), table.ids("hydroseq"))
+    return _with(table, downstream_id=np.where(rows < 0, "", table.text(ID)[rows]))
+
+
+def in_our_columns(table: Table) -> Table:
+    """The provider's own columns stay, so that parameters can name them."""
+    if not table.has(DOWNSTREAM):  # mizuRoute's file also describes catchments, along another axis
+        table = next((other for other in table.related.values() if other.has(DOWNSTREAM) and other.has(ID)), table)
+    if table.has(ID):
+        table = _through_nexuses(table) if table.has(DOWNSTREAM) else _by_sequence(table)
+    for theirs, (ours, rivals) in _OTHER_COLUMNS.items():
+        if (column := table.find(theirs)) and not table.has(rivals):
+            table = _with(table, **{ours: table.frame[column]})
+    return table
