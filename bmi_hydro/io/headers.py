@@ -6,7 +6,7 @@ import unicodedata
 
 from .units import is_unit, spell
 
-_BRACKETED = re.compile(r"(.+?)\s*[(\[{]\s*(?:en |in )?([^()\[\]{}]*)[)\]}]\s*", re.IGNORECASE)
+_BRACKETED = re.compile(r"(.+?)\s*[(\[{（]\s*(?:en |in )?([^()\[\]{}（）]*)[)\]}）]\s*", re.IGNORECASE)
 # Only these count as a unit after an underscore; UDUNITS would also find one in `temp_min`.
 # fmt: off
 _SUFFIXES = {

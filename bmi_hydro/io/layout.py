@@ -23,6 +23,7 @@ DATE = re.compile(
     rf"{_YEAR}[01]\d[0-3]\d(?:\d\d){{0,3}}(?!\d)|{_YEAR}-[01]\d(?!\d)"
 )
 _SUMMARY = re.compile(r"(?i)(tota\w*|sum\w*|somme|mean|average|moyenne|mittel\w*|min\w*|max\w*|count|start|end)\W*$")
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _SPLIT_DATE = re.compile(rf"{_YEAR}(?:\.0*)? [0-3]?\d?\d(?:\.0*)?")
 DATED_LINE = re.compile(rf"(?<![\d.])(?:{DATE.pattern}|{_YEAR}(?:\.0*)?\"?[ \t]*[ \t,;|][ \t]*\"?\d{{1,3}}(?!\d))")
 
@@ -40,6 +41,8 @@ class Hints:
     skip: int = 0
     columns: tuple[str, ...] = ()
     ragged: bool = False
+    plain_values: bool = False
+    """No option changes how a date or a number is read."""
 
 
 @dataclass
@@ -65,7 +68,9 @@ def holds_data(cells: list[str]) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith(COMMENTS) and cells[0].strip().lower() not in MISSING_WORDS
+    if not cells[0].lstrip().startswith(COMMENTS):
+        return False
+    return cells[0].strip().lower() not in MISSING_WORDS and not _SPREADSHEET_ERROR.fullmatch(cells[0].strip())
 
 
 def filled(cells: list[str]) -> int:

@@ -32,7 +32,7 @@ class Outlines:
 @dataclass
 class Table:
     frame: pd.DataFrame
-    """The columns as they came: from a text file, as text."""
+    """The columns as they came: from a text file, as text, unless it is a long series."""
     source: str = "the table"
     lines: np.ndarray | None = None
     """The line of the file on which each row stands."""
@@ -132,7 +132,7 @@ class Table:
         series = self.frame[self.require(names)]
         if series.dtype.kind == "f":
             return ["" if np.isnan(x) else f"{x:.17g}" if x % 1 == 0 else str(x) for x in series]
-        if self.lines is not None:
+        if self.lines is not None and series.dtype == object:
             return list(map(str.strip, series.to_numpy()))
         values = series.to_numpy(dtype=object, na_value="")
         return [(value.decode() if isinstance(value, bytes) else str(value)).strip() for value in values]

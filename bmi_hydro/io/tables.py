@@ -14,7 +14,7 @@ import xarray as xr
 
 from bmi_hydro.errors import ConfigError, DataError, listing
 
-from .files import MAX_TEXT_BYTES, read_bytes, read_text, spreadsheet_safe, write_text
+from .files import MAX_TEXT_BYTES, read_bytes, spreadsheet_safe, write_text
 from .formats import refuse_unread
 from .layout import Hints
 from .netcdf import is_netcdf, open_netcdf
@@ -23,7 +23,7 @@ from .options import ReadOptions
 from .rasters import ascending, raster_dims, with_positions
 from .rows import table_from_rows
 from .table import Table
-from .text_table import parse_text_table
+from .text_table import read_text_table
 from .vectors import is_vector, read_vector
 
 
@@ -47,7 +47,9 @@ def read_table(
 
 def read_series_table(path: Path, options: ReadOptions) -> Table:
     """The table in a file whose rows have dates."""
-    return _read(path, Hints(True, True, options.skip, tuple(options.columns), options.ragged), options.sheet)
+    is_plain = not options.date_format and options.calendar == "standard" and options.decimal != ","
+    hints = Hints(True, True, options.skip, tuple(options.columns), options.ragged, is_plain)
+    return _read(path, hints, options.sheet)
 
 
 def _read(path: Path, hints: Hints, sheet: str | None) -> Table:
@@ -60,7 +62,7 @@ def _read(path: Path, hints: Hints, sheet: str | None) -> Table:
     if magic == b"PAR1":
         return _read_parquet(path)
     refuse_unread(path)
-    return parse_text_table(read_text(path), str(path), hints)
+    return read_text_table(path, hints)
 
 
 def as_table(value: Any, name: str = "the table") -> Table:

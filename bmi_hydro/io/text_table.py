@@ -5,19 +5,22 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from bmi_hydro.errors import DataError
 
+from .files import decode, read_text
 from .layout import COMMENTS, DATED_LINE, HEAD_LINES, SAMPLE, Hints, Row, holds_data
+from .long_tables import MAX_TEXT_CELLS, long_table, too_many
 from .numbers import IN_DOUBT, evident_decimal
 from .rows import table_from_rows
 from .table import Table
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
-MAX_CELLS = 12_000_000
+TOP_BYTES = 2**23
 _PADDED_DATE = re.compile(r"(?m)^(\d{4})([ 1]\d)([ 1-3]\d)(?= )")
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d{1,4}) (\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -102,8 +105,8 @@ def _content_lines(text: str) -> list[str]:
     return [line for line in lines if line.strip(",;\t| ") and not line.startswith(COMMENTS)]
 
 
-def parse_text_table(text: str, source: str, hints: Hints) -> Table:
-    """The table in `text`. If it is said to have no header, its columns are named "1", "2" and so on."""
+def _prepared(text: str, source: str, hints: Hints) -> tuple[str, str]:
+    """The text as it is to be cut, and its separator."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     if skipped := max(hints.skip, bool(declared)):
         parts = text.split("\n", skipped)
@@ -113,38 +116,54 @@ def parse_text_table(text: str, source: str, hints: Hints) -> Table:
         raise DataError(f"{source} holds no table. {cure}")
     text = _with_whole_dates(_unwrap(text, lines), lines)
     lines = _content_lines(text) or lines
-    try:
-        separator = declared[1] if declared else (hints.dated and _separator_of_records(lines[:1000])) or ""
-        separator = separator or _find_separator(lines)
-        if text.count(separator) + text.count("\n") > MAX_CELLS * (4 if separator == " " else 1):
-            raise DataError(f"{source} has more than the {MAX_CELLS:,} values allowed in text. Save it as NetCDF.")
-        table = _long_table(text, separator, source, hints)
-        table = table or table_from_rows(list(_split(text, separator)), source, hints, spaced=separator == " ")
-    except csv.Error as error:
-        raise DataError(f"{source} is not a readable table ({error}). Check for an unclosed quote.") from None
+    separator = declared[1] if declared else _separator_of_records(lines[:1000]) if hints.dated else None
+    return text, separator or _find_separator(lines)
+
+
+def _with_decimal(table: Table, separator: str) -> Table:
     sample = table.frame.iloc[:: max(1, len(table) // SAMPLE)].to_numpy().ravel()[:20_000]
     table.decimal = evident_decimal([cell.strip() for cell in sample]) or (IN_DOUBT if separator == ";" else None)
     return table
 
 
-def _long_table(text: str, separator: str, source: str, hints: Hints) -> Table | None:
-    """The quick way: study the top of a long file, and cut the rest at once if its rows are all alike."""
-    *top, rest = text.rstrip("\n").split("\n", HEAD_LINES)
-    if len(top) < HEAD_LINES or separator == " " or '"' in rest or not rest.isascii():
+def _quickly(file: BinaryIO, source: str, hints: Hints) -> Table | None:
+    """The table in a long file whose lines, below the first few, are all alike."""
+    lines = io.BytesIO(file.read(TOP_BYTES)).readlines()[:HEAD_LINES]
+    file.seek(sum(map(len, lines)))
+    top = decode(b"".join(lines))
+    if len(lines) < HEAD_LINES or top.count("\n") != HEAD_LINES or b"\0" in lines[0]:
         return None
     try:
-        table = table_from_rows(list(_split("\n".join(top), separator)), source, hints)
-    except DataError:  # the rest may explain it
+        text, separator = _prepared(top, source, hints)
+        if separator == " " or text[-200:] != top[-200:] or text.count(separator) > MAX_TEXT_CELLS:
+            return None
+        table = _with_decimal(table_from_rows(list(_split(text, separator)), source, hints), separator)
+    except (DataError, csv.Error):  # the rest may explain it
         return None
-    if table.footer or top[-1].count(separator) + 1 != len(table.columns):
+    if table.footer or lines[-1].count(separator.encode()) + 1 != len(table.columns):
         return None
-    width, raw = len(table.columns), np.frombuffer(f"\n{rest}\n".encode(), np.uint8)
-    breaks = np.flatnonzero(raw == ord("\n"))
-    widths = np.diff(np.searchsorted(np.flatnonzero(raw == ord(separator)), breaks)) + 1
-    starts = raw[breaks[:-1] + 1]
-    if (widths != width).any() or ((starts < ord("0")) | (starts > ord("9"))).any() or table.lines is None:
-        return None
-    cells = np.array(rest.replace("\n", separator).split(separator), dtype=object).reshape(-1, width)
-    table.frame = pd.DataFrame(np.concatenate([table.frame.to_numpy(), cells]), columns=table.columns, dtype=object)
-    table.lines = np.concatenate([table.lines, HEAD_LINES + 1 + np.arange(len(cells))])
-    return table
+    whole = long_table(table, file, separator, hints)
+    return _with_decimal(whole, separator) if whole and table.decimal != "." else whole
+
+
+def parse_text_table(text: str, source: str, hints: Hints) -> Table:
+    """The table in `text`. If it is said to have no header, its columns are named "1", "2" and so on."""
+    try:
+        text, separator = _prepared(text, source, hints)
+        if text.count(separator) + text.count("\n") > MAX_TEXT_CELLS * (4 if separator == " " else 1):
+            raise too_many(source, MAX_TEXT_CELLS)
+        table = table_from_rows(list(_split(text, separator)), source, hints, spaced=separator == " ")
+    except csv.Error as error:
+        raise DataError(f"{source} is not a readable table ({error}). Check for an unclosed quote.") from None
+    return _with_decimal(table, separator)
+
+
+def read_text_table(path: Path, hints: Hints) -> Table:
+    with path.open("rb") as file:
+        is_raw = file.read(2) != b"\x1f\x8b" and b"\0" not in file.read(400)
+        file.seek(0)
+        if is_raw and (table := _quickly(file, str(path), hints)):
+            return table
+    text = read_text(path)
+    table = None if is_raw else _quickly(io.BytesIO(text.encode()), str(path), hints)
+    return table or parse_text_table(text, str(path), hints)

@@ -1,5 +1,6 @@
 """Turns a table with a time column into a dataset. Its columns keep their headers as names."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from .conventions import Columns, Convention, column_entry, find_convention, mar
 from .headers import plain_name, split_header, without_unit
 from .ids import as_ids
 from .notes import remark
-from .numbers import looks_numeric
+from .numbers import IN_DOUBT
 from .options import ReadOptions
 from .recognition import is_known
 from .rows import flow_unit_in
@@ -92,7 +93,18 @@ def _values(table: Table, column: str, codes: Codes, strict: bool) -> np.ndarray
 
 def _is_mostly_numbers(table: Table, column: str) -> bool:
     words = [word for word in map(str.strip, map(str, table.frame[column].iloc[:200])) if word]
-    return 2 * sum(map(looks_numeric, words)) > len(words)
+    return 2 * sum(word.lstrip("-+<")[:1].isdigit() for word in words) > len(words)
+
+
+def _warn_of_thousands(data: xr.Dataset, table: Table, column: str) -> None:
+    """Litres come in thousands more often than in thousandths."""
+    convert, cells = find_conversion(table.unit(column) or "1", "m3 s-1"), table.frame[column].iloc[:2000]
+    if convert and convert.scale < 0.1 and all(re.fullmatch(r"\s*[1-9]\d{0,2}\.\d{3}\s*", str(c)) for c in cells):
+        remark(
+            data,
+            f"The point in '{column}', as in {cells.iloc[0]}, is read as a decimal mark. If it marks thousands, the "
+            'values are 1000 times too small. Say which with `decimal: "."` or `decimal: ","`.',
+        )
 
 
 def _add_column(data: xr.Dataset, table: Table, column: str, options: ReadOptions, convention: Convention) -> None:
@@ -107,6 +119,8 @@ def _add_column(data: xr.Dataset, table: Table, column: str, options: ReadOption
         if isinstance(options.missing, list):
             warn_of_lost_values(data, column, meaning, values, codes)
         values = codes(None, values)
+    if meaning == "discharge" and table.decimal in (None, IN_DOUBT):
+        _warn_of_thousands(data, table, column)
     data[column] = "time", values, {"units": table.units[column]} if table.units.get(column) else {}
 
 

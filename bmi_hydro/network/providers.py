@@ -53,9 +53,11 @@ def _through_nexuses(table: Table) -> Table:
     if (nexus := table.related.get("nexus")) is not None:
         onward = below.map(dict(zip(nexus.text("id"), nexus.text("toid"), strict=True)))
     else:
-        onward = below.str.replace(r"^nex-", f"{ids[0].rpartition('-')[0]}-", regex=True)
-    # A subset ends at a nexus whose flowpath lies outside it.
-    below = below.mask(is_nexus, onward.where(onward.isin(ids), ""))
+        onward = below.str.replace(r"^nex-", "wb-", regex=True)
+    # A subset ends at one nexus whose flowpath lies outside it. Several such ends are left to be reported.
+    ends = ~onward.isin(ids) & below.str.startswith("nex-") & (onward != "wb-0")
+    unresolved = below.where(ends, "") if below[ends].nunique() > 1 else ""
+    below = below.mask(is_nexus, onward.where(onward.isin(ids), unresolved))
     table = _with(table, **{table.require(DOWNSTREAM): below.to_numpy()})
     for name in ("flowpath-attributes", "flowpath_attributes"):
         if (attributes := table.related.get(name)) is not None and attributes.has(ID):

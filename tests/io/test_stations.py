@@ -151,6 +151,25 @@ def test_codes_by_column(read):
         read(rows, trace=[-1, "T"], missing={"pet": -2, "T": "M"})
 
 
+def test_litres_with_points_may_be_thousands(read):
+    rows = text("Datum;Q (l/s)", "{t:%d.%m.%Y};{q:.3f}")
+    with pytest.warns(bh.HydroWarning, match="1000 times too small"):
+        read(rows)
+    check(read(rows, decimal=",").discharge, FLOW)
+    check(read(rows, decimal=".").discharge, FLOW / 1000)
+
+
+@pytest.mark.parametrize("late", ["2.5", "", "M", "2.5\n\n# a note", "2.5\n\nEnd of data"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_long_table_is_read_in_blocks_to_the_same_bits(read, late, newline, monkeypatch):
+    monkeypatch.setattr("bmi_hydro.io.long_tables.BLOCK_BYTES", 999)
+    time, flow = pd.date_range("2013-01-13", periods=5400, freq="h"), np.random.default_rng(0).lognormal(size=5400)
+    rows = [f"{t},007,{q}" for t, q in zip(time, [*flow[:-1], late], strict=True)]
+    data = read("\n".join(["time,id,Q (m3/s)", *rows, "", ""]).replace("\n", newline), missing="M")
+    np.testing.assert_array_equal(data.discharge, [*flow[:-1], 2.5 if late.startswith("2") else np.nan])
+    assert data.id == "007" and (data.time == time).all()
+
+
 def test_tenths_and_snow_are_asked_about(read):
     tenths = "date,precipitation\n" + "".join(
         f"2013-01-{13 + day},{n}\n" for day, n in enumerate((59, 78, 61, 0, 13, 261))

@@ -38,10 +38,11 @@ def _open_us_flow(path: Path, options: ReadOptions) -> xr.Dataset:
 
 
 def _open_france(path: Path, options: ReadOptions) -> xr.Dataset:
-    data = dataset_of_table(read_series_table(path, options), options, columns_of("camels_fr"))
-    if "tsd_prec" in data and "tsd_prec_solid_frac" in data:
-        total = data["tsd_prec"]
-        snow = (total * data["tsd_prec_solid_frac"]).where(total != 0, 0.0)
+    table = read_series_table(path, options)
+    data = dataset_of_table(table, options, columns_of("camels_fr"))
+    if table.has("tsd_prec") and table.has("tsd_prec_solid_frac"):
+        total = data[table.require("tsd_prec")]
+        snow = (total * data[table.require("tsd_prec_solid_frac")]).where(total != 0, 0.0)
         data["snowfall"] = derived(snow, "mm d-1", "tsd_prec times its solid fraction")
         data["rainfall"] = derived(total - snow, "mm d-1", "tsd_prec less its solid fraction")
     return data

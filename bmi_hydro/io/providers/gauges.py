@@ -89,4 +89,6 @@ def _open_hydroportail(path: Path, options: ReadOptions) -> xr.Dataset:
 
 grdc = Reader(lambda head: "GRDC STATION DATA" in head.upper(), _open_grdc)
 usgs = Reader(lambda head: bool(re.search(r'(?im)^"?agency_cd\W+site_no', head)), _open_usgs)
-hydroportail = Reader(lambda head: "date (tu)" in head.lower() and "valeur" in head.lower(), _open_hydroportail)
+hydroportail = Reader(
+    lambda head: bool(re.search(r"(?i)date\W+tu\b", head)) and "valeur" in head.lower(), _open_hydroportail
+)
