@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bmi_hydro.errors import ConfigError, listing, suggest
-from bmi_hydro.io import as_floats, conversion, positions
+from bmi_hydro.io import Table, as_floats, conversion, positions
 from bmi_hydro.io.netcdf import raster_dims
 
 from .axes import axis_order
@@ -40,13 +40,15 @@ def _numbers(value: Any) -> np.ndarray:
     return numbers.astype(float)
 
 
-def classes_of(grid: Grid, column: str) -> np.ndarray:
-    """The class of each place, as text."""
-    if column == "id":
-        return grid.ids.astype(str)
+def _table_with(grid: Grid, column: str) -> Table:
     if grid.table is None:
         raise ConfigError(f"There is no table of cells to hold the column '{column}'. Give `cells`.")
-    return grid.table.text(column)
+    return grid.table
+
+
+def classes_of(grid: Grid, column: str) -> np.ndarray:
+    """The class of each place, as text."""
+    return grid.ids.astype(str) if column == "id" else _table_with(grid, column).text(column)
 
 
 @dataclass(frozen=True)
@@ -156,12 +158,12 @@ class FormReader:
             listed = {str(label): self._per_member(v, self.variable.unit) for label, v in rule["values"].items()}
             values = self._by_class(values, str(rule["by"]), listed)
             form |= {"by": str(rule["by"]), "values": {label: one.form for label, one in listed.items()}}
-        elif keys == {"column"} and self.grid.table is not None:
-            values = self._plain(self.grid.table.numbers(str(rule["column"]), self.variable.unit)[None])
-            form = {"column": str(rule["column"])}
+        elif keys == {"column"}:
+            column = str(rule["column"])
+            values = self._plain(_table_with(self.grid, column).numbers(column, self.variable.unit)[None])
+            form = {"column": column}
         elif keys or not rule:
-            needs = " A column needs a table of cells." if keys == {"column"} else ""
-            raise ConfigError(f"The keys {listing(rule)} are not understood. Give {FORMS}.{needs}")
+            raise ConfigError(f"The keys {listing(rule)} are not understood. Give {FORMS}.")
         if "times" in rule:
             members, (values, times) = self._together([values, self._per_member(rule["times"], "1")])
             fixed, factor = values.fixed * times.fixed, values.factor * times.fixed
