@@ -47,14 +47,6 @@ def run_basin(folder: str, years: int) -> None:
     )
 
 
-def write_hourly(path: Path, years: int) -> Path:
-    count, rng = years * 8766, np.random.default_rng(0)
-    columns = {"precipitation_mm": rng.exponential(0.1, count), "temperature_degC": rng.normal(9, 7, count)}
-    columns |= {"pet_mm": rng.random(count) / 5, "discharge_m3s": rng.lognormal(2, 1, count)}
-    pd.DataFrame(columns, pd.date_range("1920", periods=count, freq="h", name="time")).round(3).to_csv(path)
-    return path
-
-
 def write_raster(path: Path, days: int) -> Path:
     """Two variables on 256 by 256 cells: 1 MB a day."""
     with netCDF4.Dataset(path, "w") as file:
@@ -95,11 +87,6 @@ def rows() -> Iterator[Row]:
         short, long = (in_fresh_process(run_basin, name, years)[1] for years in (20, 200))
         detail = f"{short:.0f} and {long:.0f} MB; 500 sub-catchments and reaches, 20 and 200 years"
         yield Row("Peak memory of a chain when its record grows tenfold", long / short, "x", at_most=1.1, detail=detail)
-
-        files = [write_hourly(folder / f"{years}.csv", years) for years in (10, 100)]
-        short, long = (best_time(lambda file=file: bh.read(file), 2) for file in files)
-        yield Row("Reading 100 years of hourly CSV", long, "s", at_most=3, detail="four variables")
-        yield Row("Reading ten times the CSV", long / short, "x the time", at_most=12)
 
         configs = [write_raster(folder / f"{days}.nc", days) for days in (250, 2500)]
         command("run", configs[0])

@@ -12,6 +12,7 @@ from bmi_hydro.io.naming import require_settled
 from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.plausibility import check_mean, check_values
 from bmi_hydro.io.reading import open_series
+from bmi_hydro.io.sampling import SAMPLING
 from bmi_hydro.io.yaml_file import parse_yaml
 from bmi_hydro.terminal import print_table
 from bmi_hydro.vocabulary import QUANTITIES
@@ -57,6 +58,8 @@ def command(
     clock, count = Clock.of(data["time"].values, data.attrs["step_seconds"]), data.sizes["time"]
     facts = [("format", data.attrs["format"]), ("period", f"{clock.label(0)} to {clock.label(count - 1)}")]
     facts += [("step", f"{format_duration(clock.step)}, {count} steps")]
+    sampled = {variable.attrs.get(SAMPLING) for variable in data.data_vars.values()} - {None}
+    facts += [("sampling", f"{kind}, so the steps between its values count as gaps") for kind in sampled]
     facts += [("calendar", clock.calendar)] * (clock.calendar != STANDARD)
     series = {str(name): variable for name, variable in data.data_vars.items() if "time" in variable.dims}
     series = {name: variable for name, variable in series.items() if "same_as" not in variable.encoding}

@@ -19,6 +19,8 @@ BLOCK_BYTES = 2**22
 MAX_TEXT_CELLS = 12_000_000
 MAX_CELLS = 50_000_000
 """Numbers and ISO dates take a tenth of the memory of text."""
+# Older versions round a number's last bit otherwise than Python, unless they are told not to.
+_EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 _GAPS = ("", "NA", "NaN", "nan")
 _DECIMAL = re.compile(r" *-?\d*\.?\d+([eE][-+]?\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?")
@@ -90,8 +92,8 @@ def _frame(top: Table, rest: BinaryIO, separator: str, kinds: list[str]) -> pd.D
             dtype={index: float if index in numbers else object for index in range(len(kinds))},
             na_values=dict.fromkeys(numbers, _GAPS),
             keep_default_na=False,
-            float_precision="round_trip",
             quoting=csv.QUOTE_NONE,
+            **_EXACT,
         )
         parts.append(columns(frame))
     whole = (np.concatenate([part.pop(0) for part in parts]) for _ in kinds)

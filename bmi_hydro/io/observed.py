@@ -1,13 +1,12 @@
 """An observed series in any of the forms that Python users hold one in."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.errors import DataError, HydroWarning
+from bmi_hydro.errors import DataError, warn
 from bmi_hydro.vocabulary import quantity_named
 
 from .headers import split_header
@@ -15,6 +14,8 @@ from .numbers import as_floats, without_codes
 from .options import ReadOptions
 from .reading import open_series
 from .recognition import is_known
+from .sampling import SAMPLING, per_day
+from .units import find_conversion
 from .zones import zone_attributes
 
 
@@ -27,7 +28,7 @@ def _unit_of(series: Any, name: str, otherwise: str) -> str:
         message = (
             f"The series '{name}' states no unit, and is taken in {otherwise}. If it is not, name it like 'Q (m3/s)'."
         )
-        warnings.warn(message, HydroWarning, stacklevel=3)
+        warn(message)
     return otherwise
 
 
@@ -51,6 +52,10 @@ def as_series(series: Any, time: np.ndarray | None, unit: str, name: str | None 
         raise DataError(
             f"A series of shape {np.shape(series)} has no dates, and is not as long as the run. Give it dates."
         )
-    array = open_series(source, ReadOptions.checked({}))["series"]
+    sampling = getattr(series, "attrs", {}).get(SAMPLING) if isinstance(series, pd.Series) else None
+    array = open_series(source, ReadOptions.checked({"sampling": sampling}), label="the observed series")["series"]
     array = array.copy(data=without_codes(as_floats(array.values))).rename(own_name)
-    return array.assign_attrs(units=_unit_of(series, str(name if own_name is None else own_name), unit))
+    array = array.assign_attrs(units=_unit_of(series, str(name if own_name is None else own_name), unit))
+    # A depth is a month's total where it is compared with a flux, and may be a store otherwise.
+    is_flux = any(find_conversion(unit or "1", rate) for rate in ("mm d-1", "m3 s-1"))
+    return per_day(array) if is_flux else array

@@ -44,6 +44,9 @@ class ReadOptions(Section):
         default=None, description="Where a stamp lies in its interval"
     )
     step: str | None = Field(default=None, description="The step of a record that has only one time")
+    sampling: Literal["spot", "monthly"] | None = Field(
+        default=None, description="What observations with no regular step are: spot readings, or monthly means"
+    )
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark")
     skip: int = Field(default=0, ge=0, description="The number of lines to pass over at the top of a table")
     columns: list[str] = Field(

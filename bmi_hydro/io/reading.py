@@ -21,7 +21,7 @@ from .cf import open_cf, tidy
 from .codes import require_known_keys, without_user_codes
 from .conventions import Columns
 from .files import ZARR_INDEXES, decode, read_bytes, require_file
-from .gaps import fill_gaps
+from .gaps import OBSERVED, fill_gaps
 from .ids import positions
 from .naming import name_variables, require_settled, with_headers_kept
 from .netcdf import is_netcdf, is_zarr, open_netcdf
@@ -31,6 +31,7 @@ from .options import ReadOptions
 from .plausibility import check_mean, check_values
 from .rasters import on_grid_of
 from .recognition import meaning_of
+from .sampling import MONTH, SAMPLING, per_day, without_padding
 from .table import Table
 from .tables import as_table, read_series_table
 from .time_axis import regularise
@@ -159,7 +160,8 @@ def _join(parts: list[xr.Dataset], options: ReadOptions) -> xr.Dataset:
     except ValueError as error:
         raise DataError(f"{source} disagree where they overlap: {str(error).split('. ')[0]}. Remove one.") from None
     joined.attrs = attrs
-    return regularise(joined.assign_coords(first_seen), options.model_copy(update={"stamp": "start"}))[0]
+    settled = {"stamp": "start", "sampling": None, "step": format_duration(steps.pop())}
+    return regularise(joined.assign_coords(first_seen), options.model_copy(update=settled))[0]
 
 
 def _with_places(data: xr.Dataset, table: Table) -> xr.Dataset:
@@ -177,21 +179,35 @@ def _with_places(data: xr.Dataset, table: Table) -> xr.Dataset:
     return data.assign_coords({key: (axes[0], values[rows]) for key, values in found.items()})
 
 
-def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
+def _settle_sampled(data: xr.Dataset) -> xr.Dataset:
+    """Only observations can do without a step."""
+    for name, variable in [(str(name), v) for name, v in data.data_vars.items() if SAMPLING in v.attrs]:
+        if name in QUANTITIES and name not in OBSERVED:
+            kind = "a value each month" if variable.attrs[SAMPLING] == "monthly" else "times that are not evenly spaced"
+            variable.encoding["doubt"] = DataError(
+                f"{data.attrs['source']}: {name} has {kind}, and forcing needs equal steps. Resample it. If it has a "
+                "step, and rows are absent, give the step, like `step: 1d`."
+            )
+        elif name in QUANTITIES and QUANTITIES[name].timing == "flux":
+            data[name] = per_day(variable)
+    return data
+
+
+def open_series(source: Any, options: ReadOptions, *, label: str = "forcing") -> xr.Dataset:
     """Like `read`, but values stay in the file's units, and on disk if the format allows.
 
-    `source` is a path, a list of paths, a Dataset or a DataFrame.
+    `source` is a path, a list of paths, a Dataset or a DataFrame. Messages call data in memory by `label`.
     """
     in_memory = isinstance(source, (xr.Dataset, pd.DataFrame))
     if isinstance(source, pd.DataFrame):
-        table = as_table(_dated_frame(source), "forcing")
+        table = as_table(_dated_frame(source), label)
         table.units = dict(source.attrs.get("units", {}))
         known = zone_attributes(source.attrs)
         unzoned = options.model_copy(update={"timezone": None}) if known else options
         dated = dataset_of_table(table, unzoned)
         parts = [_regular(dated.assign_attrs({**known, **dated.attrs}), options)]
     elif isinstance(source, xr.Dataset):
-        parts = [_regular(tidy(source.assign_attrs(source="forcing"), options), options)]
+        parts = [_regular(tidy(source.assign_attrs(source=label), options), options)]
     else:
         paths = [source] if isinstance(source, (str, os.PathLike)) else source
         if not paths:
@@ -199,7 +215,9 @@ def open_series(source: Any, options: ReadOptions) -> xr.Dataset:
         parts = [part for path in paths for part in _open_file(series_file(Path(path)), options)]
     data = with_stated_zone(_join(parts, options))
     listed = [part.attrs["file"] for part in parts if "file" in part.attrs and not in_memory]
-    data = name_variables(data, options, data.attrs["step_seconds"], trusted=in_memory)
+    has_months = all(v.attrs.get(SAMPLING) == "monthly" for v in data.data_vars.values() if "time" in v.dims)
+    data = name_variables(data, options, MONTH if has_months else data.attrs["step_seconds"], trusted=in_memory)
+    data = _settle_sampled(data)
     require_known_keys(data, options)
     data = with_headers_kept(fill_gaps(with_own_totals(data, options, trusted=in_memory), options))
     if options.area_km2:
@@ -217,6 +235,7 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
 
     The result has a regular `time` axis whose stamps open their intervals, vocabulary names and
     units, NaN for gaps, and area and position as coordinates where the file has them.
+    Spot readings and monthly means keep their own times.
     The options are the keys of a config's `data` entry: see docs/input-files.md.
     """
     data = open_series(path, ReadOptions.checked(options))
@@ -242,12 +261,16 @@ def read(path: PathLike | Sequence[PathLike], **options: Any) -> xr.Dataset:
         )
         attrs = {"units": quantity.unit, "long_name": quantity.description}
         attrs |= {"source_name": variable.attrs["source_name"], "source_units": variable.attrs["units"]}
-        data[name] = variable.dims, convert(variable.values), attrs | zone_attributes(variable.attrs)
-    return with_stated_zone(_with_derived(data))
+        data[name] = variable.dims, convert(variable.values), attrs | _time_attributes(variable)
+    return without_padding(with_stated_zone(_with_derived(data)))
+
+
+def _time_attributes(variable: xr.DataArray) -> dict[str, str]:
+    return zone_attributes(variable.attrs) | {key: variable.attrs[key] for key in (SAMPLING,) if key in variable.attrs}
 
 
 def _with_derived(data: xr.Dataset) -> xr.Dataset:
-    derived = {}
+    derived, origins = {}, {"precipitation": "rainfall", "runoff": "discharge"}
     if "rainfall" in data and "snowfall" in data:
         derived["precipitation"] = data["rainfall"] + data["snowfall"]
     if "discharge" in data and "area_km2" in data.coords:
@@ -257,6 +280,6 @@ def _with_derived(data: xr.Dataset) -> xr.Dataset:
             data[name] = (
                 values.dims,
                 values.values,
-                {"units": "mm d-1", "long_name": QUANTITIES[name].description},
+                {"units": "mm d-1", "long_name": QUANTITIES[name].description, **_time_attributes(data[origins[name]])},
             )
     return data

@@ -8,6 +8,7 @@ from bmi_hydro.errors import DataError
 
 from .notes import note
 from .options import ReadOptions
+from .sampling import SAMPLING, Sampling, in_slots, is_monthly, sampling_of, slots_of
 
 STAMP = "provided_stamp"
 """The attribute by which a reader says where the stamps lie, unless the user does."""
@@ -55,9 +56,23 @@ def _find_step(data: xr.Dataset, seconds: np.ndarray, calendar: str, options: Re
         before, after = (format_time(seconds[(steps % step != 0).argmax() + i], calendar) for i in (0, 1))
         raise DataError(
             f"{source}: {after} follows {before}, though the step is {format_duration(step)}. "
-            "Correct that time, or resample the record to equal steps."
+            "Correct that time, or resample the record to equal steps. For spot readings, add `sampling: spot`."
         )
     return step
+
+
+def _sampling(data: xr.Dataset, seconds: np.ndarray, calendar: str, options: ReadOptions) -> Sampling | None:
+    """A record that has been read before knows what it is, unless it stands on its regular axis."""
+    if options.sampling or options.step:
+        return options.sampling
+    steps = np.diff(seconds)
+    marks = {variable.attrs.get(SAMPLING) for variable in data.data_vars.values() if "time" in variable.dims}
+    is_padded = steps.size and steps.min() == steps.max() <= DAY
+    if marks == {"monthly"} and not is_padded and (not steps.size or steps.min() >= 27 * DAY):
+        return "monthly"
+    if marks == {"spot"} and not is_padded and not is_monthly(seconds, calendar):
+        return "spot"
+    return sampling_of(seconds, calendar)
 
 
 def _shift(data: xr.Dataset, first: int, step: int, stamp: str | None) -> int:
@@ -80,7 +95,12 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
         order = np.argsort(seconds, kind="stable")
         data, seconds = data.isel(time=order), seconds[order]
     data, seconds = _drop_repeats(data, seconds, calendar)
-    step = _find_step(data, seconds, calendar, options)
+    stamp, sampling = options.stamp or data.attrs.get(STAMP), _sampling(data, seconds, calendar, options)
+    if sampling:
+        slots, step = slots_of(seconds, calendar, sampling, stamp)
+        data, seconds, stamp = in_slots(data, slots, sampling), np.unique(slots), "start"
+    else:
+        step = _find_step(data, seconds, calendar, options)
     count = int(seconds[-1] - seconds[0]) // step + 1
     if count > seconds.size:
         jump = int(np.diff(seconds).argmax())
@@ -88,13 +108,11 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
         size = sum(variable.size for variable in data.data_vars.values()) // seconds.size
         if count * max(size, 10) > MAX_VALUES:
             raise DataError(f"{data.attrs['source']}: too many times are absent, most of them {where}. Check those.")
-        note(
-            data,
-            f"{count - seconds.size} time(s) have no row and count as gaps; the longest is {where}.",
-            warn=False,
-        )
+        if not sampling:
+            absent = f"{count - seconds.size} time(s) have no row and count as gaps; the longest is {where}."
+            note(data, absent, warn=False)
         data = data.assign_coords(time=seconds).reindex(time=seconds[0] + step * np.arange(count))
-    start = int(seconds[0]) - _shift(data, int(seconds[0]), step, options.stamp or data.attrs.get(STAMP))
+    start = int(seconds[0]) - _shift(data, int(seconds[0]), step, stamp)
     stamps = to_stamps(start + step * np.arange(count), calendar)
     if stamps.dtype != data["time"].dtype or not np.array_equal(stamps, data["time"].values):
         data = data.assign_coords(time=stamps)
