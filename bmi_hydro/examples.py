@@ -55,6 +55,8 @@ def generated_example(name: str) -> tuple[dict[str, Any], dict[str, str]]:
 def _generated_files(name: str) -> dict[str, bytes]:
     declared = registry().catalogue("component").load(name).declaration
     config, files = generated_example(name)
+    if {"precipitation", "runoff"} <= declared.exchanged.keys() and declared.steps.usual == "1d":
+        config["warm_up"] = "365d"
     heading = f"# {declared.title}, on generated forcing.\n# For `bmi-hydro run`, or for BMI: bmi_hydro.bmi.{name}\n"
     usual = {p.name: p.default for p in declared.parameters if p.default is not None and p.range and p.calibrate}
     hints = "".join(f"#   {key}: {value:g}\n" for key, value in usual.items())

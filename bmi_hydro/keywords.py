@@ -13,6 +13,7 @@ from .errors import ConfigError, DataError
 from .io import Document, ReadOptions
 from .io.advice import advising_in_python, keyword
 from .model import Files
+from .model.forms import PLACE_AXES, is_mere_count
 
 NAME = "model"
 CHAIN_KEYS = ("spin_up", "warm_up", "state")
@@ -32,16 +33,23 @@ def keyword_advice() -> AbstractContextManager[None]:
 
 
 def by_name(given: Any, model: Any, key: str = "parameters") -> Any:
-    """A mapping from a fit, a table with a row per member, a Series or a Dataset."""
+    """A mapping from a fit, a table with a row per member or place, a Series or a Dataset."""
     given = getattr(given, "parameters", given) if hasattr(given, "loss") and hasattr(given, "history") else given
     if isinstance(given, pd.DataFrame):
-        labels = {"member": given.index.to_numpy()} if given.index.name == "member" else None
-        given = {name: xr.DataArray(column.to_numpy(), labels, "member") for name, column in given.items()}
+        given = _columns(given.set_index("id") if "id" in given else given)
     elif not isinstance(given, (pd.Series, xr.Dataset)):
         if given is None or isinstance(given, Mapping):
             return given
         raise _unnamed(given, model, key)
     return {name: value for name, value in given.items() if str(name).partition("[")[0] != "loss"}
+
+
+def _columns(table: pd.DataFrame) -> dict[Any, xr.DataArray]:
+    """Rows are members, unless their index is named for places."""
+    axis = "id" if table.index.name in PLACE_AXES else "member"
+    is_labelled = table.index.is_unique and table.index.nlevels == 1 and not is_mere_count(table.index)
+    labels = {axis: table.index.to_numpy()} if is_labelled or axis == "id" else None
+    return {name: xr.DataArray(column.to_numpy(), labels, axis) for name, column in table.items()}
 
 
 def _unnamed(given: Any, model: Any, key: str) -> ConfigError:

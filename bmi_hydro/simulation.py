@@ -30,7 +30,12 @@ class Simulation(Plan):
         given = self._by_component(parameters)
         chain = Chain(self, parameters=given)
         for name, own in given.items():
-            chain.nodes[name].model.warn_of_unusual(own)
+            model = chain.nodes[name].model
+            model.warn_of_unusual(own)
+            known = self.nodes[name].model.doubts_about_state(model.initial)
+            for doubt in () if self.saved else model.doubts_about_state(model.initial):
+                if doubt not in known:
+                    warn(f"{model.declaration.name}: {doubt}")
         return chain
 
     def simulate(self, parameters: Any = None, *, return_state: bool = False) -> Any:

@@ -15,5 +15,6 @@ components:
     inputs:
       lateral_inflow: [transfer, {from: aquifer, lag: true}]
 observations: {river.discharge: gauges.discharge}
+warm_up: 0  # the generated flows began from the models' own start too; real ones need a spin-up
 calibration: {period: [2015-01-15, 2015-12-31], seed: 1}
 output: {path: out/sim_nested.nc, variables: [river.discharge], every: 1d}

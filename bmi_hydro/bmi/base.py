@@ -52,6 +52,10 @@ class BaseBmi(GridMethods, Bmi):
     def _clock_moved(self) -> None:
         """Take up another time than the one that the last step reached."""
 
+    def _shows_file(self, slot: Slot) -> bool:
+        """Whether an input holds what its file gives. A run that restores a snapshot reads that from its own."""
+        return False
+
     def _rebind(self) -> None:
         """Take up arrays that have changed: derived values, grown states, newly active inputs."""
 
@@ -129,7 +133,8 @@ class BaseBmi(GridMethods, Bmi):
         chain = self.chain
         self._take_pointer_edits()
         chain.seek(chain.span.start + self._steps * chain.period)
-        exchanged = {key: slot.values.copy() for key, slot in self._buffers().items() if slot.active}
+        shown = {key: slot for key, slot in self._buffers().items() if slot.active and not self._shows_file(slot)}
+        exchanged = {key: slot.values.copy() for key, slot in shown.items()}
         return replace(chain.capture(), exchanged=exchanged)
 
     def restore(self, state: "SavedState") -> None:

@@ -18,7 +18,7 @@ from .slots import Slot
 
 if TYPE_CHECKING:
     from bmi_hydro.coupling import Chain
-    from bmi_hydro.model import Model
+    from bmi_hydro.model import Model, Variable
 
 LOOK_AHEAD = 100_000
 """The values of dates and forcing that are prepared at a time."""
@@ -84,21 +84,28 @@ class ComponentBmi(BaseBmi):
             yield Slot(name, model, output, "output", np.zeros((1, *model.shape_of(output))))
 
     def _look_ahead(self) -> None:
-        from bmi_hydro.model import repeat_lanes
-
         model = self._model
         count = min(max(1, LOOK_AHEAD // self._coming.size), self._last_step - self._steps)
         if count == 0:
             self._unready, self._rows = True, iter(np.empty((0, 0)))
             return
-        start = model.clock.start + self._steps * model.clock.step
-        columns = [np.ascontiguousarray(model.clock.dates(self._steps, count, model.origin).T).view(float)]
-        for variable in self._fed:
-            parts = [link.fetch(start, count) for link in self._node.links[variable.name]]  # type: ignore[union-attr]
-            values = self._node.add_up(variable.name, parts)
-            columns.append(repeat_lanes(values, model.shape_of(variable)[-1]).reshape(count, -1))
-        self._rows = iter(np.concatenate(columns, axis=1))
+        dates = np.ascontiguousarray(model.clock.dates(self._steps, count, model.origin).T).view(float)
+        self._rows = iter(np.concatenate([dates, *(self._read(variable, count) for variable in self._fed)], axis=1))
         self._coming[:] = next(self._rows)
+
+    def _read(self, variable: "Variable", count: int) -> np.ndarray:
+        """The coming steps of an input from its files, a row each."""
+        from bmi_hydro.model import repeat_lanes
+
+        model, links = self._model, self._node.links[variable.name]
+        parts = [link.fetch(model.clock.start + self._steps * model.clock.step, count) for link in links]  # type: ignore[union-attr]
+        return repeat_lanes(self._node.add_up(variable.name, parts), model.shape_of(variable)[-1]).reshape(count, -1)
+
+    def _shows_file(self, slot: Slot) -> bool:
+        if slot.role != "input" or slot.variable not in self._fed:
+            return False
+        is_over = self._steps >= self._last_step
+        return is_over or np.array_equal(slot.values, self._read(slot.variable, 1)[0], equal_nan=True)
 
     def _clock_moved(self) -> None:
         self._look_ahead()

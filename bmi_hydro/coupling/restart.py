@@ -30,6 +30,15 @@ def _signature(values: np.ndarray, members: int) -> tuple[float, float]:
     return float(by_place.mean()), float((by_place * np.sqrt(np.arange(1, by_place.size + 1))).mean())
 
 
+def _member_signature(values: np.ndarray, model: Model) -> tuple[float, ...]:
+    """Means that notice which member has which value: by position, and by label if they have any."""
+    if model.members == 1:
+        return ()
+    by_member, weights = values.reshape(model.members, -1).mean(axis=1), np.sqrt(np.arange(1, model.members + 1))
+    orders = [slice(None), *([np.argsort(list(map(str, model.member_labels)))] if model.member_labels else [])]
+    return tuple(float((by_member[order] * weights).mean()) for order in orders)
+
+
 def _axis_signature(model: Model, dimension: str) -> tuple[float, ...]:
     labels, shares = model.labels(dimension), np.asarray(model.shares(dimension))
     if labels is not None and labels.dtype.kind != "f":
@@ -51,7 +60,7 @@ def identity_of(model: Model) -> Identity:
         model.clock.step,
         digest.hexdigest()[:16],
         {dim: _axis_signature(model, dim) for dim in dimensions},
-        {name: _signature(values, model.members) for name, values in model.parameters.items()},
+        {name: (*_signature(v, model.members), *_member_signature(v, model)) for name, v in model.parameters.items()},
     )
 
 
@@ -142,8 +151,17 @@ def _put_back_links(node: Node, saved: SavedComponent, nodes: Mapping[str, Node]
 
 
 def _other_parameters(theirs: Identity, ours: Identity) -> Iterator[str]:
-    if names := _differ(theirs.parameters, ours.parameters):
-        changes = [f"{name} {theirs.parameters[name][0]:.4g}, now {ours.parameters[name][0]:.4g}" for name in names]
+    def comparable(own: Identity, other: Identity) -> dict[str, tuple[float, ...]]:
+        """The two numbers of the places, and the last one of the members that both have."""
+        shared = ((name, v[: len(other.parameters.get(name, ()))]) for name, v in own.parameters.items())
+        return {name: (*v[:2], *v[2:][-1:]) for name, v in shared}
+
+    if names := _differ(comparable(theirs, ours), comparable(ours, theirs)):
+        means = {name: (theirs.parameters[name][0], ours.parameters[name][0]) for name in names}
+        changes = [
+            f"{name} the same, but in another order" if np.isclose(old, new) else f"{name} {old:.4g}, now {new:.4g}"
+            for name, (old, new) in means.items()
+        ]
         yield (
             f"it was saved with other parameters (on average: {'; '.join(changes[:4])}{'; ...' * (len(names) > 4)}), "
             "so its stores are out of balance at first. Use those, or spin up from it with `any_date: true` under "

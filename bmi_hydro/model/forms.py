@@ -21,6 +21,7 @@ from .settings import unquoted
 from .values import Form, Values, following
 
 FORMS = "a number, a list, {times: FACTOR}, {column: NAME} or {by: COLUMN, values: {CLASS: VALUE}}"
+PLACE_AXES = ("id", "cell", "reach")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,11 @@ def _numbers(value: Any) -> np.ndarray:
     if numbers.dtype.kind not in "fiu" or numbers.size == 0:
         raise ConfigError(f"{value!r} is not a number. Give {FORMS}.")
     return numbers.astype(float)
+
+
+def is_mere_count(index: pd.Index) -> bool:
+    """Whether this is the index that pandas gives to rows that have no labels."""
+    return index.name not in (*PLACE_AXES, "member") and index.equals(pd.RangeIndex(len(index)))
 
 
 def _table_with(grid: Grid, column: str) -> Table:
@@ -74,7 +80,7 @@ class FormReader:
         """With one place, a series is an ensemble unless it names that place."""
         if self.variable.dims and self.grid.size == 1:
             return False
-        if series.index.equals(pd.RangeIndex(len(series))) or series.index.name == "member":
+        if is_mere_count(series.index) or series.index.name == "member":
             return False
         is_named = not self.grid.lumped and series.index.is_unique and positions(self.grid.ids, series.index)[0] >= 0
         return self.grid.size > 1 or is_named
@@ -93,7 +99,7 @@ class FormReader:
     def _plain(self, value: Any) -> Values:
         """A list runs along places if there are several, and else along members."""
         dims = self.variable.dims
-        if isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value))):
+        if isinstance(value, pd.Series) and not is_mere_count(value.index):
             axis = dims[0] if dims and value.index.name != "member" else "member"
             return self._labelled(xr.DataArray(value.to_numpy(), {axis: value.index.to_numpy()}, attrs=value.attrs))
         numbers = self._in_unit(value, _numbers(value), self.variable.unit)
@@ -104,7 +110,17 @@ class FormReader:
         if dims:
             return self._whole(numbers.reshape(*numbers.shape[: len(dims)], 1, -1), numbers)
         along_members = numbers.ndim == 1 and self.grid.size == 1
-        return self._whole(numbers[:, None] if along_members else np.atleast_2d(numbers), numbers)
+        values = self._whole(numbers[:, None] if along_members else np.atleast_2d(numbers), numbers)
+        return replace(values, doubts=self._doubts_about_order(value)) if isinstance(value, pd.Series) else values
+
+    def _doubts_about_order(self, series: pd.Series) -> tuple[str, ...]:
+        rows = positions(self.grid.ids, series.index)
+        if len(series) != self.grid.size or (rows < 0).any() or (rows == np.arange(len(rows))).all():
+            return ()
+        return (
+            f"the index of {self.variable.name} counts from 0, and is not taken for the ids, which are "
+            f"{listing(self.grid.ids, 5)}. If it holds them, name it with rename_axis('id'); if not, pass its values.",
+        )
 
     def _per_member(self, value: Any, unit: str) -> Values:
         numbers = _numbers(value.values if isinstance(value, (PerMember, xr.DataArray)) else value)
@@ -117,8 +133,9 @@ class FormReader:
         for dim in (dim for dim in variable.dims if dim in value.indexes):
             value = value.isel({dim: axis_order(value[dim].values, self.labels(dim), variable.name, dim)})
         places = [dim for dim in value.dims if dim != "member" and dim not in variable.dims]
-        if len(places) == 1 and places[0] in value.coords and not grid.lumped:
-            value = value.isel({places[0]: self._rows_of(value[places[0]].values)})
+        ids = [name for name in ("id", *places) if name in value.coords and value[name].dims == tuple(places)]
+        if len(places) == 1 and ids and not grid.lumped:
+            value = value.isel({places[0]: self._rows_of(value[ids[0]].values)})
         elif raster := raster_dims(value):
             value, places = self._on_raster(value, raster), list(raster)
         elif grid.size == 1 == len(places) and "member" not in value.dims:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bmi_hydro.errors import listing
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.version import __version__
 
@@ -27,12 +28,24 @@ class Results:
     means: pd.DataFrame
     """The same for the mean of all models' flows."""
     parameters: pd.DataFrame
+    warnings: pd.DataFrame
+    """A row for each warning of each task."""
 
     @property
     def failures(self) -> pd.DataFrame:
         return self.table[self.table["error"] != ""]
 
-    def unequal_dates(self) -> Iterator[str]:
+    def doubts(self) -> Iterator[str]:
+        """One for each kind of warning, however many tasks gave it."""
+        kinds = [" ".join(re.findall(r"(?<!\S)[a-z]+(?!\S)", text)[:4]) for text in self.warnings["warning"]]
+        for _, rows in self.warnings.groupby(np.array(kinds, dtype=str), sort=False):
+            first, others = rows.iloc[0], len(rows.drop_duplicates(KEYS[:4])) - 1
+            where = f"{listing(rows['model'].unique(), 4)}, on {listing(rows['catchment'].unique(), 4)}"
+            more = f" Warnings like this are in warnings.csv for {others + 1} tasks: {where}." if others else ""
+            yield f"{first['model']} on {first['catchment']}: {first['warning']}{more}"
+        yield from self._unequal_dates()
+
+    def _unequal_dates(self) -> Iterator[str]:
         done = self.table[self.table["error"] == ""]
         for (catchment, period), rows in done.groupby(["catchment", "period"], sort=False) if len(done) else ():
             kinds = rows.drop_duplicates("dates")
@@ -82,7 +95,7 @@ def _mean_rows(task: Task, done: list[tuple[dict[str, Any], Comparison]]) -> Ite
 def gather(planned: Tasks, store: Store) -> Results:
     rows: list[dict[str, Any]] = []
     means: list[dict[str, Any]] = []
-    parameters = []
+    parameters, warnings = [], []
     for _, tasks in groupby(planned, key=lambda task: (task.catchment, task.objective, task.fold)):
         done = []
         for task in tasks:
@@ -100,7 +113,13 @@ def gather(planned: Tasks, store: Store) -> Results:
                     {**_labels(task, period), **{k: v for k, v in scores.items() if k != "span"}, **search, "error": ""}
                 )
             parameters += [(*labels, name, value) for name, value in summary["parameters"].items()]
+            warnings += [(*labels, text) for text in summary.get("warnings", ())]
         means += _mean_rows(task, done) if done else ()
     table = pd.DataFrame(rows)
     table["error"] = table.pop("error")
-    return Results(table, pd.DataFrame(means), pd.DataFrame(parameters, columns=[*KEYS[:4], "parameter", "value"]))
+    return Results(
+        table,
+        pd.DataFrame(means),
+        pd.DataFrame(parameters, columns=[*KEYS[:4], "parameter", "value"]),
+        pd.DataFrame(warnings, columns=[*KEYS[:4], "warning"]),
+    )

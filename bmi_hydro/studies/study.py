@@ -20,7 +20,7 @@ from .results import Results, gather
 from .store import Store
 from .study_report import write_study_report
 
-FILES = ("scores.csv", "multi_model_mean.csv", "study.nc", "report.html")
+FILES = ("scores.csv", "multi_model_mean.csv", "warnings.csv", "study.nc", "report.html")
 
 
 class Study:
@@ -63,11 +63,12 @@ class Study:
         for _ in run_tasks(self._missing(ended), self.store, min(workers or thread_count(), total), scheduler):
             ended()
         results = gather(self.tasks, self.store)
-        for doubt in results.unequal_dates():
+        for doubt in results.doubts():
             warn(doubt)
-        scores, means, dataset, page = self.written
+        scores, means, warnings, dataset, page = self.written
         write_table(scores, results.table)
         write_table(means, results.means)
+        write_table(warnings, results.warnings)
         with replacing(dataset) as partial:
             results.dataset().to_netcdf(partial, engine="netcdf4")
         write_study_report(results, self.tasks.spec.title, page)

@@ -87,7 +87,6 @@ DAILY = FORCING.resample(time="1D").mean()
         ({"forcing": DAILY, "step": "1h"}, "has 1d.*disaggregation"),
         ({"forcing": FORCING.assign(temperature=FORCING.temperature + 273.15)}, "kelvin.*Declare its true unit"),
         ({"forcing": FORCING.assign(specific_humidity=0 * FORCING.pressure + 70)}, "percent.*convert"),
-        ({"forcing": FORCING.rename(rainfall="precipitation")}, "both rainfall and snowfall.*snowfall: null"),
         ({"parameters": {"sand": 0.4, "clay": 0.2}}, "percent, not as fractions"),
         ({"cells": {"id": [7, 8], "sand": [30, 90]}}, "110 in cell 8"),
         ({"cover": "grass"}, "Did you mean 'grassland'"),

@@ -58,7 +58,7 @@ def test_a_bare_column_keeps_its_unit_and_a_stated_or_ordinary_one_is_quiet(stat
 
 def delayed(side_m, **columns):
     cells = {"id": [1, 2, 3], "downstream_id": [2, 3, 0], "side_m": [side_m] * 3, "elevation": [20, 10, 10], **columns}
-    return bh.simulate("modcou_iso", PULSE.to_frame("runoff"), cells=cells, step="1h").lateral_inflow.values
+    return bh.simulate("modcou_iso", PULSE.to_frame("runoff (mm/d)"), cells=cells, step="1h").lateral_inflow.values
 
 
 def test_the_lengths_of_cells_are_held_against_their_size():

@@ -155,7 +155,7 @@ def test_an_imposed_flow_enters_below_its_reach(run):
         ({"ZS_TauM": 36000}, "has 4 records, but the run needs 20"),
         ({"IS_riv_tot": 4}, "IS_riv_tot must be 5"),
         ({"k_file": "/data/k.csv"}, "value of k_file cannot be read"),
-        ({"Qout_file": "'./m3.nc'"}, "would overwrite m3.nc, which is an input"),
+        ({"Qout_file": "'./m3.nc'"}, "would overwrite .*m3.nc, which is an input"),
         ({"BS_opt_Qfinal": "T", "Qfinal_file": "'Qout.nc'"}, "which is Qout"),
         ({"files": {"k.csv": "9000\n" * 4}}, "None is left for 40"),
         ({"files": {"k.csv": "9000,5\n" * 5}}, "line 1 has 2 values"),
