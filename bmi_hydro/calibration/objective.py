@@ -72,7 +72,7 @@ def _terms(spec: TermSpec, observed: Sequence[Observed], period: Period) -> list
     index = _variable_of(spec, observed)
     one, metric, terms = observed[index], metric_named(spec.metric), []
     clock = one.clock
-    values = period.only(one.values, clock)[:, : -(-(period.stop - clock.start) // clock.step)]
+    values = one.during(period)[:, : -(-(period.stop - clock.start) // clock.step)]
     gauges = _gauges_of(spec, one, values, period)
     for gauge in gauges:
         series, where = values[gauge], f"The observed {one.label} {one.gauges[gauge]}".strip()

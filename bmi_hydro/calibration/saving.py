@@ -15,7 +15,17 @@ from bmi_hydro.coupling import Chain, Plan, SavedState
 from bmi_hydro.coupling.config import shorthand
 from bmi_hydro.coupling.private import private
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.io import Table, as_floats, format_yaml, is_netcdf, open_netcdf, replacing, resolve_path, write_text
+from bmi_hydro.io import (
+    NETCDF_LOCK,
+    Table,
+    as_floats,
+    format_yaml,
+    is_netcdf,
+    open_netcdf,
+    replacing,
+    resolve_path,
+    write_text,
+)
 from bmi_hydro.model.values import Form
 from bmi_hydro.output.provenance import require_distinct
 
@@ -103,7 +113,7 @@ class _Writer:
         return file
 
     def _dataset(self, data: xr.Dataset, key: tuple[str, ...]) -> str:
-        with replacing(file := self._free_place(key, "nc")) as partial:
+        with replacing(file := self._free_place(key, "nc")) as partial, NETCDF_LOCK:
             data.drop_encoding().assign_attrs(history=WRITTEN_HERE).to_netcdf(partial, engine="netcdf4")
         return file.name
 

@@ -8,10 +8,12 @@ from scipy.spatial import KDTree
 
 from bmi_hydro.errors import ConfigError, DataError, listing, warn
 from bmi_hydro.io import Table, positions
+from bmi_hydro.io.table import Outlines
 from bmi_hydro.model import Grid
 from bmi_hydro.model.grid import EARTH_RADIUS, box_area
 
 from .config import LinkSpec
+from .outlines import near, shared_areas
 
 FAR = 100_000.0  # m
 WELL_COVERED = 0.75
@@ -96,19 +98,37 @@ def _barely_covered(target: Grid, shares: np.ndarray) -> tuple[str, ...]:
     )
 
 
+def _outlines(grid: Grid) -> Outlines | None:
+    return grid.table.outlines if grid.table is not None else None
+
+
+def _under_polygons(source: Grid, target: Grid, partial: bool) -> Pieces | None:
+    """None unless the source has cells with edges, and the target has polygons."""
+    if not (outlines := _outlines(target)) or not (boxes := source.boxes()):
+        return None
+    targets, sources, shares = shared_areas(outlines, *boxes)
+    sizes = np.where(shares > 1e-9, shares, 0.0) * target.need("area", "Overlap")[targets]
+    pieces = _pieces(targets, sources, sizes, (target.size, source.size), True)
+    covered = np.bincount(targets, shares, target.size)
+    return pieces if partial else replace(pieces, doubts=_barely_covered(target, covered))
+
+
 def _overlap(source: Grid, target: Grid, partial: bool) -> Pieces:
+    if pieces := _under_polygons(source, target, partial):
+        return pieces
     theirs, ours = source.boxes(), target.boxes()
     if theirs is None or ours is None or theirs[1] != ours[1]:
         raise ConfigError(
             "Overlap needs cells with edges on both sides, in the same coordinates: a raster, or the columns "
-            "x, y and side_m. For other shapes give `weights: FILE`."
+            "x, y and side_m. The target may also be a GIS file of polygons. For other shapes give `weights: FILE`."
         )
     (a, degrees), (b, _) = theirs, ours
+    a = near(a, (b[0].min() + b[1].max()) / 2) if degrees else a
     centres = [np.stack([box[:2].mean(axis=0), box[2:].mean(axis=0)], axis=1) for box in (a, b)]
     halves = [np.maximum(box[1] - box[0], box[3] - box[2]) / 2 for box in (a, b)]
-    near = KDTree(centres[0]).query_ball_point(centres[1], halves[1] + halves[0].max(), p=np.inf)
-    targets = np.repeat(np.arange(target.size), [len(found) for found in near])
-    sources = np.concatenate([np.array(found, dtype=int) for found in near])
+    close = KDTree(centres[0]).query_ball_point(centres[1], halves[1] + halves[0].max(), p=np.inf)
+    targets = np.repeat(np.arange(target.size), [len(found) for found in close])
+    sources = np.concatenate([np.array(found, dtype=int) for found in close])
     low, high = np.maximum(a[::2, sources], b[::2, targets]), np.minimum(a[1::2, sources], b[1::2, targets])
     sizes = box_area(np.stack([low[0], high[0], low[1], high[1]]), degrees)
     touching = ((high - low) <= 1e-9 * halves[1][targets]).any(axis=0)
@@ -193,6 +213,8 @@ def match(spec: LinkSpec, source: Grid, target: Grid, weights: Table | None) -> 
         return _each_target_from(np.zeros(target.size, dtype=int), source, target)
     if target.lumped:
         return _each_source_to(np.zeros(source.size, dtype=int), source, target)
+    if source.boxes() and _outlines(target):
+        return _overlap(source, target, spec.partial)
     if source.boxes() and target.boxes():
         return _by_edges(source, target, spec.partial)
     return _by_id(source, target, asked=False)

@@ -9,11 +9,13 @@ import numpy as np
 from bmi_hydro.clock import DAY, Clock, format_duration
 from bmi_hydro.errors import ConfigError, DataError, listing, warn
 from bmi_hydro.io import as_ids, conversion, positions
+from bmi_hydro.io.sampling import monthly_means, whole_months
 from bmi_hydro.model import Grid, Model, Variable
 
 from .config import ObservationSpec
 from .node import Node
 from .patchy_records import warn_of_patchy
+from .periods import Period
 from .ports import Port
 from .probes import Probe, find_output
 from .resampling import coarsen
@@ -36,6 +38,8 @@ class Observed:
     skip: int = 0
     factor: int = 1
     """Where the observed steps do not start with the run, each is `factor` records, after the first `skip`."""
+    months: np.ndarray | None = None
+    """For monthly means, the steps at which whole months start and stop. A mean stands at its month's first step."""
 
     @property
     def clock(self) -> Clock:
@@ -46,7 +50,18 @@ class Observed:
         """The probe's records as (gauge, member, time)."""
         whole_steps = (len(records) - self.skip) // self.factor * self.factor
         records = coarsen(records[self.skip :][:whole_steps], self.factor, self.probe.reduction)
-        return np.moveaxis(records, [-2, 0], [-2, -1]).reshape(len(self.gauges), records.shape[-2], len(records))
+        series = np.moveaxis(records, [-2, 0], [-2, -1]).reshape(len(self.gauges), records.shape[-2], len(records))
+        if self.months is None or len(edges := self.months[self.months <= len(records)]) < 2:
+            return series
+        means = np.repeat(monthly_means(series, edges), np.diff(edges), axis=-1)
+        return np.concatenate([series[..., : edges[0]], means, series[..., edges[-1] :]], axis=-1)
+
+    def during(self, period: Period) -> np.ndarray:
+        """The values, with NaN for all that is not wholly within the period."""
+        values = period.only(self.values, self.clock)
+        if self.months is not None:
+            values[:, self.months[:-1][self.clock.start + self.months[1:] * self.clock.step > period.stop]] = np.nan
+        return values
 
 
 def _unnamed_gauge(theirs: Grid, ours: Grid, gauge_names: np.ndarray | None, label: str) -> np.ndarray:
@@ -117,6 +132,24 @@ def _over_the_run(field: Field, clock: Clock, run: Clock, gauges: np.ndarray, st
             raise DataError(message)
         warn(message)
     return values
+
+
+def _months(field: Field, run: Clock, values: np.ndarray) -> np.ndarray:
+    """The `whole_months` of the run. The mean of a month that it covers only in part is taken out of `values`."""
+    if run.step != DAY:
+        raise ConfigError(f"{field.label} holds monthly means, which need a model with a step of a day or less.")
+    edges = whole_months(run, len(values))
+    values[edges[-1] if len(edges) else 0 :] = np.nan
+    if np.isnan(values).all():
+        raise DataError(f"{field.label} has no month that the run covers in full. Lengthen the run.")
+    return edges
+
+
+def _mean_of_readings(values: np.ndarray, factor: int) -> np.ndarray:
+    """A step counts as observed if any reading falls in it."""
+    values = values.reshape(-1, factor, *values.shape[1:])
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
+    return np.where(counts, np.nansum(values, axis=1) / np.maximum(counts, 1), np.nan)
 
 
 def _drained_area(grid: Grid) -> np.ndarray | None:
@@ -202,10 +235,14 @@ class Gauging:
         if clock.step > max(DAY, model.clock.step):
             warn(
                 f"{field.label} is read as means over {format_duration(clock.step)}. "
-                "For spot values, add the days between as gaps."
+                "For spot values, add `sampling: spot` to its entry under `data`."
             )
-        values = coarsen(fine, every // clock.step, probe.reduction)
-        warn_of_patchy(field.label, fine, values, replace(run, step=clock.step))
+        months = _months(field, run, fine) if field.sampling == "monthly" else None
+        if field.sampling:
+            values = _mean_of_readings(fine, every // clock.step)
+        else:
+            values = coarsen(fine, every // clock.step, probe.reduction)
+            warn_of_patchy(field.label, fine, values, replace(run, step=clock.step))
         drained = None if (known := _drained_area(grid)) is None else known[places]
         area = drained if field.grid.area is None else field.grid.area[gauges]
         values = _converted(field, values, variable.unit, area, drained)
@@ -223,4 +260,5 @@ class Gauging:
             None if area is None else np.tile(area, len(layers)) / 1e6,
             lead // probe.every,
             every // probe.every,
+            months,
         )

@@ -13,11 +13,13 @@ import xarray as xr
 from bmi_hydro.clock import Clock
 from bmi_hydro.errors import DataError, UnitError
 from bmi_hydro.io import as_ids, conversion, resolve_path
+from bmi_hydro.io.gaps import fill_advice
 from bmi_hydro.io.naming import require_settled
 from bmi_hydro.io.netcdf import ascending, raster_dims
 from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.plausibility import check_mean, check_values
 from bmi_hydro.io.reading import open_series, series_file
+from bmi_hydro.io.sampling import SAMPLING
 from bmi_hydro.io.tables import table_of_dataset
 from bmi_hydro.io.zones import STANDING, ZONE
 from bmi_hydro.model import Files, Grid, Model
@@ -110,7 +112,10 @@ class Field:
             variable = variable.rename({places.pop(): absent[0]})
         raster = raster_dims(variable) if len(places) == 2 else None
         if len(places) > 1 and not raster:
-            raise DataError(f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x.")
+            raise DataError(
+                f"{source.label}: '{name}' has the axes {places}. It needs one axis of places, or y and x. "
+                "Say which is which with `axes: {y: NAME, x: NAME}`, and `member` for an ensemble's."
+            )
         self._places = raster or tuple(places)
         self._variable = ascending(variable.to_dataset(name=name), raster)[0][name] if raster else variable
         self.own_shape = tuple(variable.sizes[dim] for dim in dims)
@@ -131,9 +136,14 @@ class Field:
         return ordered
 
     @property
+    def sampling(self) -> str | None:
+        """Whether it holds "spot" readings or "monthly" means, with gaps between them."""
+        return self._variable.attrs.get(SAMPLING)
+
+    @property
     def is_mean(self) -> bool:
         """Whether it says of itself that its values are means over their steps."""
-        return "time: mean" in str(self._variable.attrs.get("cell_methods", ""))
+        return self.sampling == "monthly" or "time: mean" in str(self._variable.attrs.get("cell_methods", ""))
 
     @property
     def unit(self) -> str:
@@ -189,8 +199,7 @@ class Field:
             where = "" if self.grid.lumped else f" at id {ids[lane % len(ids)]}"
             raise DataError(
                 f"{self.source.label}: {self.name} is missing on {self.clock.label(first + step)}{where}. "
-                f"Complete the record, shorten the run, or fill gaps with `fill: {{{self.name}: linear}}` "
-                "(or zero, or previous)."
+                + fill_advice(self.name)
                 + ("" if self.grid.lumped else " If that place is outside the basin, give `cells`.")
             )
         if self.quantity:

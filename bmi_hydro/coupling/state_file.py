@@ -13,7 +13,7 @@ import numpy as np
 
 from bmi_hydro.clock import format_time
 from bmi_hydro.errors import DataError
-from bmi_hydro.io import is_netcdf, replacing
+from bmi_hydro.io import NETCDF_LOCK, is_netcdf, netcdf_dataset, replacing
 from bmi_hydro.model.members import Labels, Members
 from bmi_hydro.version import __version__
 
@@ -91,7 +91,7 @@ class SavedState:
 def write_state(state: SavedState, path: Path) -> None:
     with replacing(path) as partial:
         try:
-            with netCDF4.Dataset(partial, "w") as file:
+            with NETCDF_LOCK, netCDF4.Dataset(partial, "w") as file:
                 file.setncatts({"format": FORMAT, "format_version": FORMAT_VERSION, "bmi_hydro_version": __version__})
                 file.setncatts({"date": state.date, "calendar": state.calendar})
                 file.seconds_since_1970 = np.int64(state.time)
@@ -116,7 +116,7 @@ def _write_component(group: netCDF4.Group, component: SavedComponent) -> None:
 def read_state(path: Path) -> SavedState:
     try:
         if is_netcdf(path):
-            with netCDF4.Dataset(path) as file:
+            with netcdf_dataset(path) as file:
                 if getattr(file, "format", None) == FORMAT:
                     return _read(file, path)
     except (OSError, RuntimeError, AttributeError, json.JSONDecodeError) as error:

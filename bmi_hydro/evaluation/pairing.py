@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.clock import DAY, HOUR, format_duration, format_time, parse_span, to_seconds
+from bmi_hydro.clock import DAY, HOUR, Clock, format_duration, format_time, parse_span, to_seconds
 from bmi_hydro.coupling.periods import Period
 from bmi_hydro.coupling.probes import COLD_START, WARM_UP_UNTIL
 from bmi_hydro.coupling.resampling import Reduction, coarsen, reduction_of
@@ -17,9 +17,11 @@ from bmi_hydro.io import as_floats, conversion
 from bmi_hydro.io.headers import split_header
 from bmi_hydro.io.numbers import without_codes
 from bmi_hydro.io.options import ReadOptions
+from bmi_hydro.io.recognition import meaning_of
+from bmi_hydro.io.sampling import SAMPLING, as_rate, month_starts, monthly_means, months_of, sampling_of, whole_months
 from bmi_hydro.io.units import find_conversion, is_unit
 from bmi_hydro.io.zones import STANDING, ZONE, settle_stamps
-from bmi_hydro.vocabulary import quantity_named
+from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
 NOTABLE_NSE, NOTABLE_BIAS = 0.02, 0.1
 
@@ -60,7 +62,18 @@ class Dated:
             twice = format_time(seconds[order][repeats.argmax()], calendar)
             raise DataError(f"The {label} has {twice} twice. Keep each time once.")
         name = str(getattr(series, "name", None) or "") if not isinstance(series, pd.DataFrame) else ""
-        return cls(label, as_floats(values)[..., order], seconds[order], calendar, attrs | zone, name, area)
+        values, seconds = as_floats(values)[..., order], seconds[order]
+        if SAMPLING in attrs and (known := ~np.isnan(values.reshape(-1, len(seconds))).all(axis=0)).any():
+            values, seconds = values[..., known], seconds[known]
+        return cls(label, values, seconds, calendar, attrs | zone, name, area)
+
+    @property
+    def sampling(self) -> str | None:
+        """Whether it holds "spot" readings or "monthly" means. Its attribute says, or else its stamps."""
+        found = sampling_of(self.seconds, self.calendar)
+        if self.attrs.get(SAMPLING) == "monthly" and (len(self.seconds) < 2 or 27 * DAY <= self.spacing < 360 * DAY):
+            return "monthly"
+        return "spot" if self.attrs.get(SAMPLING) == "spot" else found
 
     @property
     def step(self) -> int | None:
@@ -84,7 +97,7 @@ class Dated:
 
     @property
     def zoned(self) -> Zoned:
-        step = self.step or (1 if (self.seconds % DAY).any() else DAY)
+        step = (None if self.sampling else self.step) or (1 if (self.seconds % DAY).any() else DAY)
         return Zoned(f"the {self.label}", int(self.seconds[0]), step, self.attrs.get(ZONE), self.attrs.get(STANDING))
 
     def date(self, attribute: str) -> int | None:
@@ -137,19 +150,76 @@ def _in_one_zone(simulated: Dated, observed: Dated) -> Dated:
     return replace(observed, seconds=observed.seconds + shift)
 
 
+def _by_month(one: Dated) -> Dated:
+    """Stamped at the start of each month. Of a finer series, a month has a mean only if it has no gap."""
+    if one.sampling == "monthly":
+        return replace(one, seconds=month_starts(months_of(one.seconds, one.calendar), one.calendar))
+    if one.sampling or not one.spacing or DAY % one.spacing:
+        raise DataError(
+            f"Monthly means are compared with a series that has a step of a day or less, which the {one.label} lacks. "
+            'If they are spot values, give them the attribute sampling="spot".'
+        )
+    clock = Clock(int(one.seconds[0]), one.spacing, one.calendar)
+    steps = clock.seconds(0, int(one.seconds[-1] - clock.start) // clock.step + 1)
+    edges = whole_months(clock, len(steps))
+    starts = month_starts(months_of(steps[edges[:-1]], one.calendar), one.calendar)
+    return replace(one, values=monthly_means(one.at(steps), edges), seconds=starts)
+
+
+def _at_readings(simulated: Dated, observed: Dated, has_only_dates: bool) -> tuple[Dated, Dated]:
+    """A reading belongs to the step that it falls in, and one with only a date to its day."""
+    step, known = simulated.spacing, ~np.isnan(observed.values)
+    if step < DAY and not DAY % step and has_only_dates:
+        first = simulated.seconds[0] + (observed.seconds[0] - simulated.seconds[0]) % DAY
+        simulated, step = (
+            simulated.over(np.arange(first, simulated.seconds[-1], DAY), DAY, _reduction(simulated, observed)),
+            DAY,
+        )
+    if not len(simulated.seconds):
+        return simulated, observed
+    slots, index = np.unique(
+        (observed.seconds - (observed.seconds - simulated.seconds[0]) % step)[known], return_inverse=True
+    )
+    return simulated, replace(
+        observed, values=np.bincount(index, observed.values[known]) / np.bincount(index), seconds=slots
+    )
+
+
+def _as_rates(*pair: Dated) -> list[Dated]:
+    """With each month's total of a flux as a rate."""
+    quantities = (QUANTITIES.get(meaning_of(one.name, {}) or "") for one in pair)
+    units = (one.unit or "1" for one in pair)
+    is_flux = any(quantity and quantity.timing == "flux" for quantity in quantities) or any(
+        find_conversion(unit, "mm d-1", area=True) for unit in units
+    )
+    rates = (
+        as_rate(one.unit or "1", one.seconds, one.calendar) if is_flux and one.sampling == "monthly" else None
+        for one in pair
+    )
+    return [
+        replace(one, values=one.values / rate[1], attrs={**one.attrs, "units": rate[0]}) if rate else one
+        for one, rate in zip(pair, rates, strict=True)
+    ]
+
+
 def _at_one_step(simulated: Dated, observed: Dated) -> tuple[Dated, Dated]:
     """Up to a day, the longer step is a mean. Beyond that, a value could as well be a spot reading."""
+    if "monthly" in (simulated.sampling, observed.sampling):
+        return _by_month(simulated), _by_month(observed)
+    if observed.sampling and simulated.step and not simulated.sampling:
+        moved = replace(observed, seconds=observed.seconds + shift_onto(simulated.zoned, observed.zoned))
+        return _at_readings(simulated, moved, not (observed.seconds % DAY).any())
+    observed = _in_one_zone(simulated, observed)
     fine, coarse = sorted((simulated, observed), key=lambda one: one.spacing)
     if coarse.spacing == fine.spacing or fine.step is None:
         return simulated, observed
-    is_monthly = coarse.spacing >= 28 * DAY and np.diff(coarse.seconds).max() <= 31 * DAY
-    if coarse.step is None and not is_monthly:
+    if coarse.step is None:
         return simulated, observed
     if coarse.spacing > DAY:
         warn(
-            f"The {coarse.label} has a value every {'month' if is_monthly else format_duration(coarse.spacing)}, and "
-            f"each is compared with the one step of {format_duration(fine.spacing)} at its stamp. If they are means, "
-            f"resample the {fine.label} alike. If they are spot values, add the steps between as gaps."
+            f"The {coarse.label} has a value every {format_duration(coarse.spacing)}, and each is compared with the "
+            f"one step of {format_duration(fine.spacing)} at its stamp. If they are means, resample the {fine.label} "
+            'alike. If they are spot values, give them the attribute sampling="spot".'
         )
         return simulated, observed
     if coarse.spacing % fine.spacing:
@@ -160,7 +230,7 @@ def _at_one_step(simulated: Dated, observed: Dated) -> tuple[Dated, Dated]:
 
 
 def _in_one_unit(simulated: Dated, observed: Dated, area_km2: float | None) -> Dated:
-    theirs, ours, step = observed.unit, simulated.unit, observed.step
+    theirs, ours, step = observed.unit, simulated.unit, simulated.step if observed.sampling else observed.step
     if theirs is None or ours is None:
         return observed
     if find_conversion(theirs, ours, step=step, area=area_km2 is not None) is None:
@@ -200,9 +270,9 @@ def pair(
         if warm_up is None
         else Period.after_warm_up(start, stop, simulated.calendar, warm_up).start
     )
-    observed = replace(observed, values=without_codes(observed.values))
+    simulated, observed = _as_rates(simulated, replace(observed, values=without_codes(observed.values)))
     observed = _in_one_unit(simulated, observed, area_km2 or observed.area_km2 or simulated.area_km2)
-    simulated, observed = _at_one_step(simulated, _in_one_zone(simulated, observed))
+    simulated, observed = _at_one_step(simulated, observed)
     if not (len(simulated.seconds) and len(observed.seconds)):
         raise DataError("No simulated step has an observation. Check that their periods overlap.")
     values = observed.at(simulated.seconds)

@@ -63,12 +63,21 @@ class Comparison:
         obs.attrs = {**getattr(observed, "attrs", {}), **obs.attrs}
         ours, theirs = Dated.of(sim, "simulation"), Dated.of(obs, "observation")
         assert ours and theirs
-        if ours.spacing != theirs.spacing and max(ours.spacing, theirs.spacing) > DAY:
-            raise DataError("The two series have different steps. Resample the finer one first.")
+        is_sampled = ours.sampling or theirs.sampling
+        if not is_sampled and ours.spacing != theirs.spacing and max(ours.spacing, theirs.spacing) > DAY:
+            raise DataError(
+                "The two series have different steps. Resample the finer one first, or give spot values the "
+                'attribute sampling="spot".'
+            )
         ours, values = pair(ours, theirs, area_km2, warm_up)
         clock = Clock(int(ours.seconds[0]), ours.spacing or theirs.spacing, ours.calendar)
+        simulated, unit = ours.values, ours.attrs.get("units", unit)
+        if is_sampled and ours.sampling:  # scores lie along a regular clock
+            clock = replace(clock, step=int(np.gcd.reduce([DAY, *np.diff(ours.seconds)])))
+            steps = np.arange(ours.seconds[0], ours.seconds[-1] + 1, clock.step)
+            simulated, values = ours.at(steps), replace(ours, values=values).at(steps)
         area_km2 = area_km2 or theirs.area_km2 or ours.area_km2
-        return cls(ours.values, values, clock, unit, str(sim.name or ""), "", area_km2, ours.date(COLD_START))
+        return cls(simulated, values, clock, unit, str(sim.name or ""), "", area_km2, ours.date(COLD_START))
 
     @property
     def is_flow(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.io import ReadOptions, open_netcdf, replacing
+from bmi_hydro.io import NETCDF_LOCK, ReadOptions, open_netcdf, replacing
 from bmi_hydro.io.netcdf import ascending, raster_dims
 from bmi_hydro.io.reading import open_series
 
@@ -32,7 +32,7 @@ def data_entry(forcing: Any, folder: Path) -> tuple[dict[str, Any], np.ndarray |
             return entry, None
         outside = data.isnull().all("time").to_dataarray().all("variable").transpose(*dims)
         filled = data.map(lambda values: values.where(~outside, values.mean(dims)), keep_attrs=True)
-        with replacing(folder / "forcing.nc") as partial:
+        with replacing(folder / "forcing.nc") as partial, NETCDF_LOCK:
             filled.drop_encoding().drop_attrs(deep=False).to_netcdf(partial, engine="netcdf4")
     return {"path": str(folder / "forcing.nc")}, outside.values
 

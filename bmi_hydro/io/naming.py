@@ -202,6 +202,12 @@ def _settle(data: xr.Dataset, name: str, rivals: list[_Claim], step: int, truste
         _require_convertible(data, claim.label, name, unit, step)
         if name == "snowfall" and not (claim.confirmed or claim.provided):
             _require_water(data, claim.label, unit)
+        elif name == "snowfall" and claim.provided and split_header(claim.label)[1]:
+            note(
+                data,
+                f"'{claim.label}' is a depth of snow, and is turned into water by its provider's ratio.",
+                warn=False,
+            )
         if claim.provided and claim.meaning.confirms_header and not trusted:
             _note_usual_unit(data, claim, name, step)
         variable.encoding["unit_confirmed"] = trusted or claim.confirmed
@@ -270,8 +276,9 @@ def name_variables(data: xr.Dataset, options: ReadOptions, step: int, *, trusted
             _settle(data, name, rivals, step, trusted)
         except HydroError as error:
             if rivals[0].meaning.tentative:
+                is_other = len(rivals) == 1 and isinstance(error, UnitError) and "does not convert" in error.message
                 cause = error.message.removeprefix(data.attrs["source"]).lstrip(":, ")
-                remark(data, f"No column is taken as {name}: {cause}", warn=not trusted)
+                remark(data, f"No column is taken as {name}: {cause}", warn=not (trusted or is_other))
                 continue
             data[rivals[0].label].encoding["doubt"] = error
         taken[name] = rivals[0]

@@ -58,6 +58,18 @@ def open_netcdf(path: Path, *, decode_times: bool = True, group: str | None = No
         raise DataError(f"{path} cannot be read: {cause}. It may be cut short, or have a faulty time axis.") from error
 
 
+def open_tree(path: Path, drop_variables: list[str]) -> xr.DataTree:
+    """A file with one level of groups, read as `open_netcdf` reads."""
+    root = open_netcdf(path)
+    with Lease(path).acquire_context() as file:
+        groups = {name: open_netcdf(path, group=name) for name in file.groups}
+    nodes = {name: group.drop_vars(drop_variables, errors="ignore") for name, group in groups.items()}
+    tree = xr.DataTree.from_dict({"/": root, **nodes})
+    for name, opened in {"/": root, **groups}.items():
+        tree[name].set_close(opened.close)
+    return tree
+
+
 def only_group(path: Path) -> str | None:
     """The group that holds the variables, if the root of the file has none."""
     if is_zarr(path):
@@ -69,4 +81,4 @@ def only_group(path: Path) -> str | None:
     return groups[0] if groups else None
 
 
-__all__ = ["DECODING", "ascending", "is_netcdf", "is_zarr", "only_group", "open_netcdf", "raster_dims"]
+__all__ = ["DECODING", "ascending", "is_netcdf", "is_zarr", "only_group", "open_netcdf", "open_tree", "raster_dims"]

@@ -219,7 +219,9 @@ def open_series(source: Any, options: ReadOptions, *, label: str = "forcing") ->
     data = name_variables(data, options, MONTH if has_months else data.attrs["step_seconds"], trusted=in_memory)
     data = _settle_sampled(data)
     require_known_keys(data, options)
-    data = with_headers_kept(fill_gaps(with_own_totals(data, options, trusted=in_memory), options))
+    is_mixed = len({part.attrs.get("format") for part in parts}) > 1
+    data = with_own_totals(data, options, trusted=in_memory, is_mixed=is_mixed)
+    data = with_headers_kept(fill_gaps(data, options))
     if options.area_km2:
         data = data.assign_coords(area_km2=options.area_km2)
     if options.places is not None:

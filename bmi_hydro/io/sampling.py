@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from bmi_hydro.clock import DAY, HOUR, date_parts, parse_span, to_seconds
+from bmi_hydro.clock import DAY, HOUR, Clock, date_parts, parse_span, to_seconds
 from bmi_hydro.errors import DataError
 
 from .units import find_conversion, spell
@@ -78,17 +78,37 @@ def in_slots(data: xr.Dataset, slots: np.ndarray, sampling: Sampling) -> xr.Data
     return data
 
 
+def whole_months(clock: Clock, count: int) -> np.ndarray:
+    """Among `count` steps of a day or less, the first of each whole month, and the one after the last."""
+    first, last = months_of(clock.seconds(0, count + 1)[[0, -1]], clock.calendar)
+    edges = -((clock.start - month_starts(np.arange(first, last + 1), clock.calendar)) // clock.step)
+    return edges[edges >= 0]
+
+
+def monthly_means(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Of values as (..., time), between the `whole_months`."""
+    if len(edges) < 2:
+        return values[..., :0]
+    return np.add.reduceat(values[..., : edges[-1]], edges[:-1], axis=-1) / np.diff(edges)
+
+
+def as_rate(unit: str, seconds: np.ndarray, calendar: str) -> tuple[str, np.ndarray] | None:
+    """For the unit of a month's total, that of its rate, and the days in the month of each stamp."""
+    unit = re.sub(r" ?(/ ?(month|mon|mois|monat)|(month|mon)-1)$", "", spell(unit))
+    if not any(find_conversion(unit, amount) for amount in ("mm", "m3")):
+        return None
+    months, index = np.unique(months_of(seconds, calendar), return_inverse=True)
+    return f"({unit})/d", ((month_starts(months + 1, calendar) - month_starts(months, calendar)) / DAY)[index]
+
+
 def per_day(variable: xr.DataArray) -> xr.DataArray:
     """A flux that is given as each month's total, as a rate. Any other is returned as it is."""
-    unit = re.sub(r" ?(/ ?(month|mon|mois|monat)|(month|mon)-1)$", "", spell(str(variable.attrs.get("units", "1"))))
-    is_total = any(find_conversion(unit, amount) for amount in ("mm", "m3"))
-    if variable.attrs.get(SAMPLING) != "monthly" or not is_total:
+    is_by_month = variable.attrs.get(SAMPLING) == "monthly"
+    rate = as_rate(str(variable.attrs.get("units", "1")), *to_seconds(variable["time"].values)) if is_by_month else None
+    if rate is None:
         return variable
-    seconds, calendar = to_seconds(variable["time"].values)
-    months, index = np.unique(months_of(seconds, calendar), return_inverse=True)
-    days = xr.Variable("time", ((month_starts(months + 1, calendar) - month_starts(months, calendar)) / DAY)[index])
-    rates = (variable.variable / days).transpose(*variable.dims)
-    return variable.copy(data=rates.values).assign_attrs(units=f"({unit})/d")
+    rates = (variable.variable / xr.Variable("time", rate[1])).transpose(*variable.dims)
+    return variable.copy(data=rates.values).assign_attrs(units=rate[0])
 
 
 def without_padding(data: xr.Dataset) -> xr.Dataset:

@@ -15,9 +15,10 @@ from bmi_hydro.vocabulary import QUANTITIES
 from .headers import quoted
 from .lazy import computed
 from .naming import entries_by_name
-from .notes import add_caution, remark
+from .notes import add_caution, note, remark
 from .numbers import without_codes
 from .options import ReadOptions
+from .rasters import raster_dims
 from .recognition import RAIN
 from .units import find_conversion
 
@@ -114,6 +115,19 @@ def _find_running(name: str, variable: xr.Variable, step: int, expected: bool) -
     return found
 
 
+def _as_era5_land(data: xr.Dataset, marked: list[str], start: int, step: int) -> Running | None:
+    """A short or dry record shows little. On ERA5-Land's grid, it is enough that totals fall only after midnight."""
+    axes = [data[dim].values for dim in raster_dims(data) or () if dim in data.coords and data.sizes[dim] > 1]
+    is_its_grid = axes and all(np.allclose(np.abs(np.diff(axis)), 0.1, atol=1e-3) for axis in axes)
+    rain = [name for name in marked if name in RAIN]
+    if not is_its_grid or not rain or step >= DAY or DAY % step:
+        return None
+    running, values = Running(DAY // step, -start % DAY // step), np.nan_to_num(_sample(data.variables[rain[0]]))
+    within = np.arange(1, len(values)) % (DAY // step) != running.phase
+    losses = np.maximum(-np.diff(values, axis=0)[within], 0)
+    return running if values.any() and within.sum() > 2 and losses.max() <= 0.01 * values.max() else None
+
+
 def _own_amounts(running: Running, keeps_sign: bool, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
     totals = without_codes(totals)
     before = np.concatenate([np.zeros_like(totals[:1]), totals[:-1]])
@@ -189,7 +203,7 @@ def _ask_what_it_covers(data: xr.Dataset, names: list[str], step: int, covered: 
 
 
 def _survey(
-    data: xr.Dataset, names: list[str], step: int, covered: int | None, trusted: bool
+    data: xr.Dataset, names: list[str], start: int, step: int, covered: int | None, trusted: bool
 ) -> dict[str, Running | int | None]:
     """The totals that both their metadata and their shape show to run. Others that may are put in doubt."""
     marked = [name for name in names if _is_marked(name, data.variables[name])]
@@ -197,16 +211,16 @@ def _survey(
     for name in sorted(names, key=lambda name: name not in RAIN):
         variable = data.variables[name]
         words = f"{variable.attrs.get('source_name', name)} {variable.attrs.get('long_name', '')}"
-        if name in marked and any(found.values()):  # a model's totals all restart together
-            found[name] = next(iter(found.values()))
-        elif name in (*marked, *RAIN) or (step < DAY and _is_amount(variable)):
+        if name in marked and found:  # a model's totals all restart together
+            continue
+        if name in (*marked, *RAIN) or (step < DAY and _is_amount(variable)):
             running = _find_running(name, variable, step, name in marked or bool(_SAYS_RUNNING.search(words)))
             if running and name in marked:
                 found[name] = running
             elif running:
                 _ask_if_running(data, name, running, step, trusted)
-    if found:
-        return dict.fromkeys(marked, next(iter(found.values()))) | found
+    if shared := next(iter(found.values()), None) or _as_era5_land(data, marked, start, step):
+        return dict.fromkeys(marked, shared)
     if covered and 2 * covered <= step:
         _ask_what_it_covers(data, [name for name in names if _is_amount(data.variables[name])], step, covered)
     elif step > HOUR and not covered:
@@ -229,13 +243,13 @@ def _applied(data: xr.Dataset, kinds: dict[str, Running | int | None], step: int
             starts_known &= _start_is_known(variable, kind)
             data[name] = computed(partial(_own_amounts, kind, name not in RAIN), variable, looks_back=1)
             text = f"{name} is a running total ({kind.word(step)}), and each step is given its own share."
-            remark(data, text, warn=False)
+            note(data, text, warn=False)
         elif kind and kind != step:
             if not _is_amount(variable):
                 cure = f"Give it as an amount, like `units: {{{quoted(name)}: mm}}`."
                 raise UnitError(f"{data.attrs['source']}: the unit of {name} is not that of a total. {cure}")
             variable.attrs["units"] = f"({variable.attrs['units']})/({kind} s)"
-            remark(data, f"The rate of {name} in {format_duration(kind)} stands for its whole step.", warn=False)
+            note(data, f"The rate of {name} in {format_duration(kind)} stands for its whole step.", warn=False)
     if starts_known or data.sizes["time"] == 1:
         return data
     remark(data, "The first step is left out, since its total holds earlier steps too.", warn=False)
@@ -248,7 +262,7 @@ def _settle_sign(data: xr.Dataset, name: str, is_ecmwf: bool, step: int) -> None
     flipped = f"-1 ({variable.attrs.get('units')})"
     if mean < 0 and is_ecmwf:
         variable.attrs["units"] = flipped
-        remark(data, f"ECMWF counts evaporation as negative, so the sign of {name} is turned.", warn=False)
+        note(data, f"ECMWF counts evaporation as negative, so the sign of {name} is turned.", warn=False)
     elif mean < -0.1:
         objection = (
             f"{data.attrs['source']}: {name} is {mean:.2g} mm a day on average. If it counts downward, as ECMWF's "
@@ -260,8 +274,11 @@ def _settle_sign(data: xr.Dataset, name: str, is_ecmwf: bool, step: int) -> None
             add_caution(variable, objection)
 
 
-def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool) -> xr.Dataset:
-    """The named data with each step's own amounts, and with evaporation counted upward."""
+def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool, is_mixed: bool) -> xr.Dataset:
+    """The named data with each step's own amounts, and with evaporation counted upward.
+
+    `trusted` data came from memory, and `is_mixed` data from files of several formats.
+    """
     step, covered = data.attrs["step_seconds"], data.attrs.pop(BOUNDS, None)
     series = {str(n): data.variables[n] for n, v in data.data_vars.items() if "time" in v.dims and v.size}
     series = {name: variable for name, variable in series.items() if variable.dtype.kind in "fiu"}
@@ -272,12 +289,17 @@ def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool) ->
         said = {name: word for name, word in said.items() if name != "runoff" or name in ecmwf}
     else:
         said = entries_by_name("accumulation", options.accumulation or {}, data)
-    kinds = _survey(data, [name for name in names if name not in said], step, covered, trusted)
     closes = not options.stamp and not covered
     start = int(to_seconds(data["time"].values[:1])[0][0]) - step * closes
+    kinds = _survey(data, [name for name in names if name not in said], start, step, covered, trusted)
     with located("accumulation"):
         kinds |= {name: _stated(word, series[name], start, step) for name, word in said.items()}
     if closes and any(isinstance(kind, Running) for kind in kinds.values()):
+        if is_mixed:
+            raise ConfigError(
+                f"{data.attrs['source']}: the stamps of a running total close their intervals, and those of the other "
+                "files may not. List the files as separate data, or add `stamp: end` if that holds for all."
+            )
         data = _with_closing_stamps(data, step)
     elif ECMWF_NOTE in data.attrs.get("notes", "") and not trusted:
         warn(f"{data.attrs['source']}: ECMWF stamps a total at the end of its interval. Add `stamp: end`.")

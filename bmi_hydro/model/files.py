@@ -9,7 +9,9 @@ from typing import Any, Self
 from bmi_hydro.errors import ConfigError, DataError
 from bmi_hydro.io import Table, as_table, read_table, require_file, resolve_path
 from bmi_hydro.io.files import file_hash
+from bmi_hydro.io.vectors import is_vector
 
+TABLE_OPTIONS = ("sheet", "layer", "skip", "decimal", "columns")
 HASHED_AT_ONCE = 32 * 2**20
 """A larger file is known by its size and date until its hash is asked for."""
 
@@ -51,16 +53,20 @@ class Files:
         return path
 
     def table(self, value: Any, name: str = "the table") -> Table:
-        """From a path, from `{path: ..., sheet: ..., decimal: ...}`, or from columns in memory."""
+        """From a path, from `{path: ...}` with any of TABLE_OPTIONS, or from columns in memory."""
         if isinstance(value, (str, os.PathLike)):
             value = {"path": value}
-        if not (isinstance(value, Mapping) and "path" in value and set(value) <= {"path", "sheet", "decimal"}):
+        if not (isinstance(value, Mapping) and "path" in value and set(value) <= {"path", *TABLE_OPTIONS}):
             return as_table(value, name)
+        if not isinstance(skip := value.get("skip", 0), int) or skip < 0:
+            raise ConfigError(f"`skip` takes a number of lines, not {skip!r}.")
         path = self.path(value["path"])
-        key = path, f"{value.get('sheet')} {value.get('decimal')}"
+        # Only in a GIS file does the purpose choose among tables.
+        key = path, str([is_vector(path) and name, *map(value.get, TABLE_OPTIONS)])
         if key not in self._tables:
-            table = self._tables[key] = read_table(path, sheet=value.get("sheet"))
+            table = read_table(path, sheet=value.get("sheet"), layer=value.get("layer"), skip=skip, purpose=name)
             table.decimal = value.get("decimal", table.decimal)
+            self._tables[key] = table.renamed(value.get("columns") or {})
         return self._tables[key]
 
     def has_changed(self, path: Path) -> bool:

@@ -13,8 +13,8 @@ from bmi_hydro.clock import EPOCH
 from bmi_hydro.coupling import Probe
 from bmi_hydro.coupling.datasets import describe
 from bmi_hydro.errors import DataError
-from bmi_hydro.io import replacing
-from bmi_hydro.io.netcdf import DECODING
+from bmi_hydro.io import NETCDF_LOCK, replacing
+from bmi_hydro.io.netcdf import open_tree
 
 FORMAT = "bmi-hydro output"
 FORMAT_VERSION = 1
@@ -48,7 +48,7 @@ def write_netcdf(
     """`attrs` has the attributes of each component, and under "/" those of the file."""
     with replacing(path) as partial:
         try:
-            with netCDF4.Dataset(partial, "w") as file:
+            with NETCDF_LOCK, netCDF4.Dataset(partial, "w") as file:
                 file.set_fill_off()
                 for name, values in attrs.items():
                     (file if name == "/" else file.createGroup(name)).setncatts(values)
@@ -77,8 +77,7 @@ def _write_probe(group: Any, probe: Probe, number: int, records: Records, count:
 
 def open_output(path: str | Path) -> xr.DataTree:
     """A run's NetCDF file, with a node per component. A large one is read as it is used."""
-    options: dict[str, Any] = DECODING
-    tree = xr.open_datatree(path, engine="netcdf4", drop_variables=["time_bounds"], **options)
+    tree = open_tree(Path(path), drop_variables=["time_bounds"])
     if (tree.attrs.get("format"), tree.attrs.get("format_version")) != (FORMAT, FORMAT_VERSION):
         tree.close()
         raise DataError(f"{path} is not an output of format version {FORMAT_VERSION}. Check it, or upgrade bmi-hydro.")

@@ -185,7 +185,7 @@ def observe(chain: Chain, periods: dict[str, Period], progress: Progress | None 
     notes += [
         f"{name}: {note}"
         for name, source in chain.sources.items()
-        for note in source.data.attrs.get("notes", "").splitlines()
+        for note in "\n".join(filter(None, map(source.data.attrs.get, ("notes", "remarks")))).splitlines()
     ]
     return Outcome(
         chain.config.title or " + ".join(node.model.declaration.name for node in chain.nodes.values()),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bmi_hydro.coupling.loading import Config
 from bmi_hydro.errors import ConfigError, listing, warn
-from bmi_hydro.io import Document, read_yaml, replacing, resolve_path, write_table
+from bmi_hydro.io import NETCDF_LOCK, Document, read_yaml, replacing, resolve_path, write_table
 from bmi_hydro.numerics import thread_count
 from bmi_hydro.output.provenance import require_distinct
 from bmi_hydro.terminal import showing
@@ -68,7 +68,7 @@ class Study:
         scores, means, dataset, page = self.written
         write_table(scores, results.table)
         write_table(means, results.means)
-        with replacing(dataset) as partial:
+        with replacing(dataset) as partial, NETCDF_LOCK:
             results.dataset().to_netcdf(partial, engine="netcdf4")
         write_study_report(results, self.tasks.spec.title, page)
         return results

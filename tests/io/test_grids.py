@@ -86,6 +86,21 @@ def test_a_gauge_that_counts_up_is_asked_about(kind, period, offset, tmp_path):
     assert found.time.values[-1] == time[-2]
 
 
+def test_one_dry_day_of_era5_land_holds_none_of_the_day_before():
+    totals = np.zeros((24, 2, 2))
+    totals[0], totals[-3:] = 0.02, 0.001
+    found = bh.read(grid("2011-03-01", tp=(totals, {"units": "m"}))).precipitation
+    assert list(found[:, 0, 0]) == [0] * 20 + [24, 0, 0] and found.time.values[0] == np.datetime64("2011-03-01")
+
+
+def test_closing_stamps_are_not_forced_on_a_table(tmp_path):
+    data = grid("2011-03-01 01:00", tp=(by_day(showers(240)) / 1000, {"units": "m"}))
+    data.to_netcdf(tmp_path / "a.nc")
+    pd.DataFrame({"Q (m3/s)": 1.0}, data.indexes["time"]).to_csv(tmp_path / "a.csv")
+    with pytest.raises(bh.ConfigError, match="separate data"):
+        bh.read([tmp_path / "a.nc", tmp_path / "a.csv"])
+
+
 def test_none_says_that_values_are_their_own():
     totals = by_day(showers(240))
     found = bh.read(grid("2011-03-01", pr=(totals, {"units": "mm"})), accumulation="none").precipitation
@@ -179,15 +194,22 @@ entry = {"path": path, "stamp": "end"}
 for model in models:
     model.initialize({"forcing": entry, "inputs": {"pet": 1}})
 bh.run({"data": {"a": entry, "b": entry}, "components": {"land": {"model": Bucket, "from": "a"}}})
+
+def run(number):
+    folder = f"{sys.argv[3]}/{number}"
+    config = {"data": {"a": entry}, "components": {"land": {"model": Bucket}}, "state": {"save": f"{folder}/state.nc"}}
+    return float(bh.run(config, output=f"{folder}/out.nc")["land"].runoff.sum())
+
+assert len(set(ThreadPoolExecutor(4).map(run, range(24)))) == 1
 print(len(totals), abs(totals.pop() / float(24_000 * theirs.tp.sum()) - 1) < 1e-6)
 """
 
 
 @pytest.mark.parametrize("copied", [0, 2**22])
-def test_a_file_that_is_open_already_and_in_several_threads(copied):
+def test_a_file_that_is_open_already_and_in_several_threads(copied, tmp_path):
     """In a process of its own, since the library would crash it."""
     root = Path(__file__).parents[2]
     done = subprocess.run(
-        [sys.executable, "-c", SHARING, COPERNICUS, str(copied)], cwd=root, capture_output=True, text=True
+        [sys.executable, "-c", SHARING, COPERNICUS, str(copied), tmp_path], cwd=root, capture_output=True, text=True
     )
     assert (done.returncode, done.stdout) == (0, "1 True\n"), done.stderr

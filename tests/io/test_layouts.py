@@ -167,3 +167,15 @@ def test_rapid_rounds_the_duration_down_and_says_so(rapid):
 def test_rapid_refuses_a_misspelt_key(rapid):
     with pytest.raises(bh.ConfigError, match="line 17: ZS_dtRR .* Did you mean 'ZS_dtR'"):
         rapid("misspelt_key")
+
+
+def test_the_advice_for_a_gap_in_rain_adds_none():
+    def run(**options):
+        entry = {"path": LAYOUTS / "linear_fill_invents_rain/rain.csv", **options}
+        return bh.run({"data": {"w": entry}, "components": {"land": {"model": Bucket, "area_km2": 1}}})["land"]
+
+    with pytest.raises(bh.DataError, match="`fill: {precipitation: zero}`") as refusal:
+        run()
+    assert ": linear" not in str(refusal.value)
+    with pytest.warns(bh.HydroWarning, match="adds 0.0 mm to the 12.0 mm"):
+        assert run(fill={"precipitation": "zero"}).attrs["budget_in_precipitation"] == pytest.approx(12_000)

@@ -49,7 +49,9 @@ def test_headers_as_people_type_them(read, header, name):
     assert list(data[name]) == list(data[header.split(" (")[0]]) == [1, 2]
 
 
-@pytest.mark.parametrize("header", ["Water temp (°C)", "Soil temperature (°C)", "Q sim (m3/s)", "Stage (m)"])
+@pytest.mark.parametrize(
+    "header", ["Water temp (°C)", "Soil temperature (°C)", "Q sim (m3/s)", "Stage (m)", "TN (mg/l)"]
+)
 def test_other_things_are_left_alone(read, header):
     assert list(read(header).data_vars) == [header.split(" (")[0]]
 

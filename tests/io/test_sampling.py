@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import bmi_hydro as bh
+from bmi_hydro.evaluation import metrics
 
 pytestmark = pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
 
@@ -65,3 +66,87 @@ def test_one_stray_time_in_a_regular_record_is_asked_about(read):
     with pytest.raises(bh.DataError, match="04:20 follows.*`sampling: spot`"):
         read("time,Q (m3/s)", *rows)
     assert read("time,Q (m3/s)", *rows, sampling="spot").discharge.count() == 5
+
+
+TRUE = {"x1": 300, "x2": 0, "x3": 100, "x4": 1.8}
+SPOTS = [400, 431, 470, 520, 533, 600, 700, 801, 830, 905, 990]
+
+
+@pytest.fixture(scope="module")
+def river():
+    """Weather, and the runoff of known parameters."""
+    time, rng = pd.date_range("2001-01-10", periods=1100), np.random.default_rng(1)
+    weather = pd.DataFrame({"precipitation": rng.exponential(8, 1100) * (rng.random(1100) < 0.4), "pet": 1.5}, time)
+    return weather, bh.simulate("marrmot_gr4j", weather, TRUE, spin_up=3).runoff
+
+
+def observed(runoff, kind):
+    """As a hydrologist may hold it. The months at either end are not whole, so their values must not count."""
+    series = runoff.to_series().rename_axis("time")
+    if kind == "spots":
+        return series.iloc[SPOTS].rename("Q (mm/d)")
+    if kind == "timed spots":
+        return series.iloc[SPOTS].set_axis(series.index[SPOTS] + pd.to_timedelta(SPOTS, "min")).rename("Q (mm/d)")
+    months = (
+        series.resample("ME").sum().rename("Q (mm)")
+        if kind == "totals"
+        else series.resample("MS").mean().rename("Q (mm/d)")
+    )
+    months.iloc[[0, -1]] *= 3
+    return months
+
+
+KINDS = pytest.mark.parametrize("kind", ["spots", "timed spots", "means", "totals"])
+
+
+@KINDS
+def test_the_truth_scores_one_by_every_way(river, kind, tmp_path):
+    _, runoff = river
+    flows = observed(runoff, kind)
+    flows.to_csv(tmp_path / "q.csv")
+    count = len(SPOTS) if "spots" in kind else 35
+    for series in (flows, bh.read(tmp_path / "q.csv").runoff):
+        scores = bh.score(runoff, series)
+        assert (scores["nse"], scores["steps"]) == (pytest.approx(1, abs=1e-12), count)
+        assert metrics.rmse(runoff, series) == pytest.approx(0, abs=1e-12)
+        assert metrics.kge_beta(2 * runoff.to_series().rename("Q (mm/d)"), series) == pytest.approx(2)
+
+
+@KINDS
+@pytest.mark.parametrize("from_config", [True, False])
+def test_a_fit_finds_the_truth(river, kind, from_config, tmp_path):
+    weather, runoff = river
+    flows, fixed = observed(runoff, kind), {name: value for name, value in TRUE.items() if name != "x1"}
+    search = {
+        "period": ("2001-02-01", "2003-11-17"),
+        "free": {"x1": [100, 900]},
+        "runs": 150,
+        "seed": 1,
+        "objective": "nse",
+    }
+    if from_config:
+        flows.to_csv(tmp_path / "q.csv")
+        config = {"data": {"w": weather, "q": tmp_path / "q.csv"}, "observations": {"land.runoff": "q.runoff"}}
+        config |= {"components": {"land": {"model": "marrmot_gr4j", "parameters": fixed}}, "spin_up": 3}
+        fit = bh.calibrate(config, **search)
+    else:
+        fit = bh.calibrate("marrmot_gr4j", weather, flows, parameters=fixed, spin_up=3, **search)
+    found = fit.parameters.get("land", fit.parameters)
+    assert found["x1"] == pytest.approx(300, rel=2e-3)
+
+
+def test_readings_meet_an_hourly_simulation_by_hour_or_by_day():
+    hours = pd.Series(np.arange(2400.0), pd.date_range("2001", periods=2400, freq="h", tz="UTC"), name="Q (m3/s)")
+    timed = pd.to_datetime(["2001-01-02 11:20", "2001-01-09 03:59", "2001-02-01 01:00"]).tz_localize("+01:00")
+    dated = pd.to_datetime(["2001-01-02", "2001-01-09", "2001-02-01"])
+    for time, expected in ((timed, [34, 194, 744]), (dated, [35.5, 203.5, 755.5])):
+        readings = pd.Series(expected, time, name="Q (m3/s)", dtype=float)
+        assert metrics.rmse(hours, readings) == bh.score(hours, readings)["rmse"] == 0
+
+
+def test_weekly_readings_can_be_declared(river):
+    weekly = river[1].to_series().iloc[400::7].rename("Q (mm/d)")
+    with pytest.raises(bh.DataError, match='sampling="spot"'):
+        bh.score(river[1], weekly)
+    weekly.attrs["sampling"] = "spot"
+    assert bh.score(river[1], weekly)["nse"] == 1

@@ -10,6 +10,7 @@ import bmi_hydro as bh
 from bmi_hydro.io import read_table
 from bmi_hydro.model import Grid
 from bmi_hydro.network import Network
+from tests.toys import Bucket
 
 shapely, raw, pyproj = (pytest.importorskip(name) for name in ("shapely", "pyogrio.raw", "pyproj"))
 pytestmark = pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
@@ -108,3 +109,15 @@ def test_a_setting_maps_column_names():
     assert list(Network(table, columns=columns).length) == [2e3, 3e3]
     flows = bh.simulate("muskingum", inflow, network=table, columns=columns).discharge
     np.testing.assert_allclose(flows.sel(reach=[4, 5])[-1], [0.5, 1])
+
+
+@pytest.mark.parametrize("longitudes", [[-1.5, -0.5, 0.5], [358.5, 359.5, 0.5], [357.5, 358.5, 359.5, 360.5]])
+def test_catchments_take_their_rain_from_the_cells_under_them(tmp_path, longitudes):
+    depths = np.array([8.0, 1, 2, 4])[-len(longitudes) :] * np.ones((5, 2, 1))
+    coords = {"time": xr.date_range("2001", periods=5), "lat": [-0.5, 0.5], "lon": longitudes}
+    weather = xr.Dataset({"precipitation": (tuple(coords), depths, {"units": "mm/d"})}, coords)
+    shapes = [shapely.box(-0.25, -0.2, 0.75, 0.2), shapely.Polygon([(-2, 0), (0, 0), (-2, 0.02)])]
+    cells = {"path": write(tmp_path / "a.shp", shapes, {"Code": [7, 8]}), "columns": {"id": "Code"}}
+    land = bh.run({"data": {"w": weather}, "components": {"land": {"model": Bucket, "cells": cells}}})["land"]
+    area = Grid.from_table(read_table(tmp_path / "a.shp"), np.array([7, 8])).area
+    assert land.attrs["budget_in_precipitation"] == pytest.approx(5e-3 * (area @ [3.5, 1.25]), rel=1e-6)
