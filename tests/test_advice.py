@@ -90,9 +90,9 @@ def test_a_list_of_the_wrong_length():
 def test_a_column_of_unknown_meaning():
     data = RAIN.rename(precipitation="wet")
     message = refused("name its column", bh.run, land(data))
-    named = {name: "wet" for name in advised(message, "variables")}
+    named = dict.fromkeys(advised(message, "variables"), "wet")
     assert runoff(land({"path": data, "variables": named})) == near(bucket(WET))
-    linked = {name: "weather.wet" for name in advised(message, "inputs")}
+    linked = dict.fromkeys(advised(message, "inputs"), "weather.wet")
     assert runoff(land(data, inputs=linked)) == near(bucket(WET))
 
 

@@ -35,7 +35,6 @@ def run_block(text, path, names):
     names = runpy.run_path(str(path), {**names, "print": record})
     for number, line in enumerate(text.splitlines(), 1):
         shown = " ".join(printed.get(number, ()))
-        if shown: open("/tmp/printed.txt", "a").write(f"{line}\n    -> {shown[:400]}\n")
         if stated := re.search(r"print\(.*  # about ([^;]*)", line):
             expected = [Decimal(one) for one in NUMBER.findall(stated[1])]
             near = [pytest.approx(float(one), abs=10.0 ** one.as_tuple().exponent) for one in expected]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from bmipy import Bmi
 
-from bmi_hydro.errors import BmiStateError, ConfigError, DataError, UnknownVariableError, suggest, warn
+from bmi_hydro.errors import BmiStateError, ConfigError, DataError, UnknownVariableError, listing, suggest, warn
 from bmi_hydro.vocabulary import quantity_named
 
 from .grids import BmiGrid, GridMethods, fill
@@ -149,10 +149,38 @@ class BaseBmi(GridMethods, Bmi):
     def _show(self, exchanged: Mapping[str, np.ndarray]) -> None:
         for key, slot in self._buffers().items():
             if key in exchanged and exchanged[key].size == slot.values.size:
-                slot.values[:], slot.active = exchanged[key], True
+                slot.values[:] = exchanged[key]
+                self._switch(slot, on=True)
+            elif exchanged and slot.role == "input" and not self._is_fed(slot):
+                slot.values[:] = np.nan
+                self._switch(slot, on=False)
         for slot, known in self._watched.items():
             known[:] = slot.values
         self._rebind()
+
+    def _switch(self, slot: Slot, *, on: bool) -> None:
+        """Let the model see an input that a host sets, or no longer."""
+        if slot.active != on:
+            slot.active, name = on, slot.variable.name
+            if on:
+                slot.model.given.add(name)
+            elif name not in self.chain.plan.nodes[slot.component].model.given:
+                slot.model.given.discard(name)
+            slot.model.refresh()
+
+    def _warn_of_rivals(self, slot: Slot) -> None:
+        """A model takes an input or those that replace it, so one side would count for nothing."""
+        own = [other for other in self._slots if other.role == "input" and other.component == slot.component]
+        active, name = {other.variable.name for other in own if other.active}, slot.variable.name
+        active |= {key for key, links in self.chain.nodes[slot.component].links.items() if links}
+        for whole in (other.variable for other in own if other.variable.unless):
+            if name in (whole.name, *whole.unless) and active >= {whole.name, *whole.unless}:
+                pushed = listing([name] if name == whole.name else whole.unless)
+                warn(
+                    f"{slot.model.declaration.name} now has both {whole.name} and {' and '.join(whole.unless)}, and "
+                    f"takes only one or the other from here on. Set one side alone, and say which in the config, as "
+                    f"in `pushed: [{pushed}]`."
+                )
 
     def __copy__(self) -> Self:
         return deepcopy(self)
@@ -193,7 +221,7 @@ class BaseBmi(GridMethods, Bmi):
         self._take_pointer_edits()
         # States are set one by one, so only now can they be held against each other.
         for name in self._edited:
-            chain.nodes[name].model.check_state()
+            chain.nodes[name].model.require_consistent_state()
         self._edited.clear()
         inputs = {(slot.component, slot.variable.name): slot for slot in self._slots if slot.role == "input"}
         for (component, name), slot in inputs.items():
@@ -343,10 +371,9 @@ class BaseBmi(GridMethods, Bmi):
             self._edited.add(slot.component)
             self._unready = True
         if not slot.active and (slot.variable.gaps or not np.isnan(values).any()):
-            slot.active = True
-            model.given.add(slot.variable.name)
             with self._following(slot.component):
-                model.refresh()
+                self._switch(slot, on=True)
+            self._warn_of_rivals(slot)
         for watched, known in self._watched.items():
             if watched is slot or slot.role == watched.role == "parameter":
                 known[:] = watched.values
@@ -363,7 +390,7 @@ class BaseBmi(GridMethods, Bmi):
         yield
         try:
             if is_fresh:
-                model.start_state(keep=touched)
+                model.lay_out_start(keep=touched)
                 starting |= {name: values.copy() for name, values in model.state.items() if name not in touched}
         finally:
             self._rebind()

@@ -1,11 +1,13 @@
 """Turns the arguments of the public functions into a plan."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -13,8 +15,8 @@ from bmi_hydro.coupling import Plan, load_config
 from bmi_hydro.coupling.foreign import model_class
 from bmi_hydro.coupling.private import private
 from bmi_hydro.coupling.resolving import resolve
-from bmi_hydro.errors import ConfigError, DataError, suggest
-from bmi_hydro.io import Document, ReadOptions
+from bmi_hydro.errors import ConfigError, DataError, HydroWarning, suggest
+from bmi_hydro.io import Document, ReadOptions, as_floats
 from bmi_hydro.io.headers import split_header
 from bmi_hydro.io.naming import require_settled
 from bmi_hydro.io.observed import as_series
@@ -38,6 +40,22 @@ def _column(forcing: Any, record: xr.Dataset, name: str) -> xr.DataArray:
     )
 
 
+def _in_order_of(record: xr.Dataset, forcing: Any, series: Any) -> Any:
+    """Values without dates go with the forcing's rows as they were given, which reading may have sorted."""
+    index = series.index if isinstance(series, pd.Series) else None
+    is_undated = isinstance(series, (np.ndarray, list)) or (index is not None and index.dtype.kind in "iu")
+    length = len(forcing) if isinstance(forcing, pd.DataFrame) else forcing.sizes.get("time")
+    if not is_undated or np.shape(series) != (length,):
+        return series
+    values = as_floats(series)
+    with warnings.catch_warnings(action="ignore", category=HydroWarning):  # the forcing's own reading gives them
+        both = forcing.assign(series=values if isinstance(forcing, pd.DataFrame) else ("time", values))
+        ordered = open_series(both, ReadOptions.checked({}))["series"].values
+    if ordered.shape != record["time"].shape:
+        return series
+    return ordered if index is None else pd.Series(ordered, name=series.name).__finalize__(series)
+
+
 def _observation_sources(model: Any, forcing: Any, observed: Any) -> dict[str, xr.Dataset]:
     """A dataset for each output that is observed."""
     outputs = {output.name: output for output in model_class(model, {}, Files()).declaration.all_outputs}
@@ -51,7 +69,9 @@ def _observation_sources(model: Any, forcing: Any, observed: Any) -> dict[str, x
     for key, series in observed.items() if several else [(None, observed)]:
         name = split_header(str(key or getattr(series, "name", None)))[0] if key not in outputs else str(key)
         output = name if name in outputs and name not in FLOWS else flow if name in FLOWS or not several else str(key)
-        array = as_series(series, time, outputs[output].unit if output in outputs else "1", key)
+        array = as_series(
+            _in_order_of(record, forcing, series), time, outputs[output].unit if output in outputs else "1", key
+        )
         sources[output] = array.to_dataset(name=output)
     return sources
 

@@ -98,7 +98,7 @@ class Space:
         self.plan = plan
         chosen: dict[tuple[str, str], tuple[tuple[str, ...], Node, Parameter, FreeSpec]] = {}
         for node in plan.nodes.values() if spec.free is None else ():
-            fixed = {*node.model.values, *node.model.idle_parameters()}
+            fixed = {*node.model.parameter_values, *node.model.idle_parameters()}
             for parameter in node.model.declaration.parameters if node.name in components else ():
                 if parameter.calibrate and parameter.range and parameter.name not in fixed:
                     chosen[node.name, parameter.name] = (), node, parameter, FreeSpec.checked({})
@@ -152,7 +152,7 @@ class Space:
         for axis, column in zip(self.axes, values.T, strict=True):
             name, own, node = axis.parameter.name, result[axis.component], self.plan.nodes[axis.component]
             value = PerMember(column) if values.ndim > 1 else float(column)
-            configured = (node.spec.parameters if as_given else node.model.values).get(name)
+            configured = (node.spec.parameters if as_given else node.model.parameter_values).get(name)
             base = {} if configured is None else {"base": configured}
             if axis.is_multiplier:
                 own[name] = {**base, "times": value}

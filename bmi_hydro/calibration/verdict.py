@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bmi_hydro.coupling import Chain
 from bmi_hydro.errors import listing
 
 from .fit import Fit
@@ -46,6 +47,13 @@ def doubts_about(fit: Fit, problem: Problem) -> Iterator[str]:
     if fit.interrupted:
         return
     yield from _held_by_bounds(fit, problem)
+    # A warm-up drains what a start holds in excess.
+    plan = problem.plan
+    if (
+        any(node.model.initial for node in plan.nodes.values())
+        and problem.periods["calibration"].start == plan.span.start
+    ):
+        yield from () if plan.spin_up else Chain(plan, parameters=fit._by_component).doubts_about_start()
     yield from problem.unsettled(fit._by_component, fit._comparisons)
     configured = problem.configured_loss
     if any(not axis.is_representable for axis in problem.space.axes) and configured < fit.loss - 1e-9:

@@ -76,13 +76,16 @@ class Chain:
         values = {}
         for name, node in self.plan.nodes.items():
             with located("components", name):
-                values[name] = {**node.model.values, **node.model.read_parameters(parameters.get(name, {}))}
+                values[name] = {**node.model.parameter_values, **node.model.read_parameters(parameters.get(name, {}))}
         return values
 
     def member_axes(self, name: str, values: Mapping[str, Values] | None = None) -> list[Members]:
         """Of all that a component is given, with these parameters or its present ones."""
         node = self.nodes[name]
-        given = [*(node.model.values if values is None else values).values(), *node.model.initial_values.values()]
+        given = [
+            *(node.model.parameter_values if values is None else values).values(),
+            *node.model.initial_values.values(),
+        ]
         axes = [self.plan.members.get(node.name), *(link.field.member_axis for link in node.data_links)]
         return [axis for axis in (*axes, *(one.members for one in given)) if axis]
 
@@ -127,6 +130,14 @@ class Chain:
         """Go back to the start. `parameters`, by component, replace those of the config."""
         require_own_models(self.nodes, "a second run")
         self._start(parameters or {})
+
+    def doubts_about_start(self) -> Iterator[str]:
+        """What this chain's own parameters make doubtful about the `initial` that the plan has accepted."""
+        for name, node in () if self.plan.saved else self.nodes.items():
+            model, known = node.model, self.plan.nodes[name].model.doubts_about_state(node.model.initial)
+            yield from (
+                f"{model.declaration.name}: {d}" for d in model.doubts_about_state(model.initial) if d not in known
+            )
 
     @property
     def _spins_up(self) -> bool:

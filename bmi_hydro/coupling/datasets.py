@@ -47,9 +47,9 @@ def describe(probe: Probe) -> tuple[dict[str, int], dict[str, Any], dict[str, st
     if variable.quantity and variable.quantity.cf_name and variable.unit == variable.quantity.unit:
         attrs["standard_name"] = variable.quantity.cf_name
     if members > 1 and probe.model.member_labels:
-        labels = np.fromiter(probe.model.member_labels, object, members)
+        labels = probe.model.member_labels
         is_plain = all(isinstance(label, (str, int, float)) for label in labels)
-        coords["member"] = "member", np.array(labels.tolist()) if is_plain else labels.astype(str), {}
+        coords["member"] = "member", np.array(labels if is_plain else list(map(str, labels))), {}
     if probe.reduction == "store":
         attrs["comment"] = "The value at the end of the interval that the time stamp opens."
     else:

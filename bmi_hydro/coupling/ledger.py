@@ -1,7 +1,7 @@
 """Where the water of every source and component goes. This is known from the wiring; a run adds the volumes."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -163,9 +163,11 @@ class Ledger:
         )
         unfed = self._unfed(link)
         fault += f", whose places {_ids(link.target_grid, unfed)} get none." if unfed.any() else "."
+        accepted = replace(link.wire, spec=link.spec.model_copy(update={"partial": True}))
+        wires = [accepted if k is link else k.wire for k in self._nodes[link.target.owner].links[link.variable.name]]
         cure = (
-            "Correct the ids. If that water belongs to another basin, say so with "
-            f"`inputs: {{{link.variable.name}: {{from: {link.source}, partial: true}}}}`."
+            f"Correct the {'ids' if link.spec.weights is None else 'weights'}. If that water belongs to another basin, "
+            f"say so with {inputs_line(link.variable.name, wires)}."
         )
         return Entry("lost", link.source, fault, cure, link, shares)
 

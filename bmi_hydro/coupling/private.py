@@ -13,10 +13,14 @@ from bmi_hydro.io import Document, Section, Table
 from bmi_hydro.model import PerMember
 
 _COPIED = (np.ndarray, xr.Dataset, xr.DataArray, pd.DataFrame, pd.Series, Table, PerMember, Section)
+LOADED_BYTES = 2**28
+"""Data that xarray has left on disk is loaded up to this size, since its file may change."""
 
 
 def private(value: Any) -> Any:
     """Containers and arrays are copied. Classes and foreign models are not."""
+    if isinstance(value, (xr.Dataset, xr.DataArray)) and value.nbytes <= LOADED_BYTES:
+        return deepcopy(value).load()
     if isinstance(value, _COPIED):
         return deepcopy(value)
     if isinstance(value, Mapping):

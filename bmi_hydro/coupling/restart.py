@@ -16,6 +16,9 @@ from .links import ComponentLink
 from .node import Node
 from .state_file import Identity, SavedComponent, SavedState
 
+Signatures = Mapping[str, tuple[float, ...]]
+SINGLE_PRECISION = 1e-6
+
 
 def require_own_models(nodes: Mapping[str, Node], purpose: str) -> None:
     if foreign := [name for name, node in nodes.items() if isinstance(node.model, ForeignModel)]:
@@ -40,7 +43,7 @@ def _member_signature(values: np.ndarray, model: Model) -> tuple[float, ...]:
 
 
 def _axis_signature(model: Model, dimension: str) -> tuple[float, ...]:
-    labels, shares = model.labels(dimension), np.asarray(model.shares(dimension))
+    labels, shares = model.axis_labels(dimension), np.asarray(model.shares(dimension))
     if labels is not None and labels.dtype.kind != "f":
         labels = np.array([[int(sha256("\n".join(labels.ravel().astype(str)).encode()).hexdigest()[:8], 16)]], float)
     return (
@@ -77,9 +80,9 @@ def capture(node: Node) -> SavedComponent:
     return SavedComponent(identity_of(model), model.origin, model.members, arrays, model.member_labels, sources)
 
 
-def _differ(theirs: Mapping[str, tuple[float, ...]], ours: Mapping[str, tuple[float, ...]]) -> list[str]:
+def _differ(theirs: Signatures, ours: Signatures, tolerance: float = 1e-9) -> list[str]:
     shared = [name for name in ours if name in theirs and len(theirs[name]) == len(ours[name])]
-    return [name for name in shared if not np.allclose(theirs[name], ours[name], rtol=1e-9, atol=0)]
+    return [name for name in shared if not np.allclose(theirs[name], ours[name], rtol=tolerance, atol=0)]
 
 
 def _saved_memory(saved: SavedComponent, key: str, link: ComponentLink) -> dict[str, np.ndarray]:
@@ -89,7 +92,7 @@ def _saved_memory(saved: SavedComponent, key: str, link: ComponentLink) -> dict[
     return {name.removeprefix(prefix): values for name, values in saved.arrays.items() if name.startswith(prefix)}
 
 
-def _mismatch(node: Node, saved: SavedComponent, ours: Identity) -> str | None:
+def _mismatch(node: Node, saved: SavedComponent, ours: Identity, continues: bool) -> str | None:
     theirs, model = saved.identity, node.model
     if theirs.model != ours.model:
         return f"is of the model {theirs.model}, not {ours.model}"
@@ -109,8 +112,13 @@ def _mismatch(node: Node, saved: SavedComponent, ours: Identity) -> str | None:
         ):
             if their_size != size and dim != "lag":
                 return f"has {their_size} entries along '{dim}', not {size}"
-    if axes := _differ(theirs.axes, ours.axes):
-        return f"has another division along '{axes[0]}', or has it in another order"
+    for dim in _differ(theirs.axes, ours.axes, SINGLE_PRECISION):
+        if (labels := model.axis_labels(dim)) is not None:
+            same_mean, same_order = np.isclose(theirs.axes[dim][:2], ours.axes[dim][:2], SINGLE_PRECISION, 0)
+            if not same_order and (same_mean or labels.dtype.kind != "f"):
+                return f"has other entries along '{dim}', or has them in another order"
+        if continues:
+            return f"has another division along '{dim}', so it can only be a warm start, with `any_date: true`"
     return None
 
 
@@ -132,7 +140,7 @@ def _put_back(model: Model, saved: SavedComponent, *, checked: bool = True) -> N
         model.state[name][...] = states[name].default
         model.state[name][tuple(map(slice, values.shape))] = values
     if checked:
-        model.check_state()
+        model.require_consistent_state()
 
 
 def _put_back_links(node: Node, saved: SavedComponent, nodes: Mapping[str, Node]) -> Iterator[str]:
@@ -148,6 +156,14 @@ def _put_back_links(node: Node, saved: SavedComponent, nodes: Mapping[str, Node]
             unused -= {name for name in unused if saved.arrays[name] is found["held"]}
     if unused:
         yield f"what its lagged links held for {listing(sorted(unused))} is dropped: they are now wired otherwise."
+
+
+def _other_division(theirs: Identity, ours: Identity) -> Iterator[str]:
+    for dim in _differ(theirs.axes, ours.axes, SINGLE_PRECISION):
+        yield (
+            f"it was saved with another division along '{dim}', so each {dim} starts with the stores of the one in "
+            "its position. Use a state of this set-up, or add a `spin_up`."
+        )
 
 
 def _other_parameters(theirs: Identity, ours: Identity) -> Iterator[str]:
@@ -176,7 +192,7 @@ def restore(nodes: Mapping[str, Node], state: SavedState, *, keep_origin: bool) 
         raise DataError(f"{state} has no component '{absent[0]}', only {listing(state.components)}. Rename it.")
     before = {name: capture(node) for name, node in nodes.items()}
     for name, node in nodes.items():
-        if problem := _mismatch(node, saved[name], before[name].identity):
+        if problem := _mismatch(node, saved[name], before[name].identity, keep_origin):
             raise DataError(f"In {state}, '{name}' {problem}. Use a state saved from this set-up.")
     for name, node in nodes.items():
         try:
@@ -188,6 +204,7 @@ def restore(nodes: Mapping[str, Node], state: SavedState, *, keep_origin: bool) 
     doubts = []
     for name, node in nodes.items():
         own = [*node.model.doubts_about_state(node.model.state), *_put_back_links(node, saved[name], nodes)]
+        own += _other_division(saved[name].identity, before[name].identity)
         own += _other_parameters(saved[name].identity, before[name].identity)
         doubts += [f"In {state}, '{name}': {doubt}" for doubt in own]
         node.model.origin = saved[name].origin if keep_origin else node.model.origin

@@ -25,7 +25,7 @@ def _by_member(values: np.ndarray, members: int) -> np.ndarray:
 
 
 def _stores(nodes: Mapping[str, Node]) -> list[np.ndarray]:
-    return [_by_member(v, node.model.members).copy() for node in nodes.values() for v in node.model.settling()]
+    return [_by_member(v, node.model.members).copy() for node in nodes.values() for v in node.model.settling_stores()]
 
 
 def spin_up(nodes: Mapping[str, Node], cycle: Callable[[], None], spec: SpinUpSpec, most: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
 
 from bmi_hydro.errors import ConfigError, listing, located, rewording, suggest, warn
 from bmi_hydro.model import Declaration, Input
@@ -33,6 +34,7 @@ class Wire:
         options = self.spec.model_dump(exclude_defaults=True, exclude={"source"})
         if self.source is None or not options:
             return str(self.source or self.spec.value)
+        options |= {"weights": "TABLE"} if not isinstance(options.get("weights", ""), (str, PathLike)) else {}
         shown = (f"{key}: {str(value).lower() if value is True else value}" for key, value in options.items())
         return f"{{from: {self.source}, {', '.join(shown)}}}"
 
@@ -138,7 +140,11 @@ class Wiring:
     def _require_each_once(self, ports: list[Port]) -> None:
         if len(set(ports)) < len(ports):
             raise ConfigError("A source is listed twice, which would double its water. Keep it once.")
-        for whole in (port for port in ports if port.variable == "precipitation"):
+        # The ledger follows the runoff of components, and gives its volume.
+        wholes = (
+            p for p in ports if p.variable == "precipitation" or (p.variable == "runoff" and p.owner in self.sources)
+        )
+        for whole in wholes:
             for part in (Port(whole.owner, name) for name in QUANTITIES[whole.variable].parts):
                 if part in ports:
                     warn(f"{whole} holds {part} already, so their sum counts that water twice. Keep one of them.")

@@ -17,7 +17,7 @@ from bmi_hydro.io import as_floats
 from bmi_hydro.io.advice import advising_in_python
 from bmi_hydro.registry import registry
 
-from .pairing import Dated, pair, warn_of_cold_start
+from .pairing import Dated, in_its_zone, pair, warn_of_cold_start
 
 Array = np.ndarray
 
@@ -30,12 +30,14 @@ def _labels(series: Any) -> pd.Index | None:
 
 def paired(simulated: Any, observed: Any) -> tuple[Array, Array]:
     """The steps that have an observation. Dated series are paired as `score` pairs them."""
-    ours, theirs = Dated.of(simulated, "simulation"), Dated.of(observed, "observation")
+    index, observed = _labels(simulated), in_its_zone(simulated, observed)
+    is_pooled = index is not None and index.has_duplicates and index.equals(_labels(observed))
+    ours, theirs = (None, None) if is_pooled else (Dated.of(simulated, "simulation"), Dated.of(observed, "observation"))
     if ours and theirs and theirs.values.ndim == 1:
         ours, observed = pair(ours, theirs)
         simulated = ours.values
         warn_of_cold_start(simulated, observed, ours.seconds, ours.date(COLD_START))
-    elif (index := _labels(simulated)) is not None and _labels(observed) is not None:
+    elif index is not None and _labels(observed) is not None:
         simulated = simulated.transpose(..., "time") if hasattr(simulated, "dims") else simulated
         observed = (
             pd.Series(as_floats(observed), _labels(observed)).reindex(index) if np.ndim(observed) == 1 else observed

@@ -13,9 +13,10 @@ from bmi_hydro.errors import DataError
 from bmi_hydro.io import conversion
 from bmi_hydro.io.advice import advising_in_python
 from bmi_hydro.io.observed import as_series
+from bmi_hydro.io.zones import zone_attributes
 
 from . import metrics
-from .pairing import Dated, pair, warn_of_cold_start
+from .pairing import Dated, in_its_zone, pair, warn_of_cold_start
 from .ratings import moriasi_rating, sim_rating
 from .signatures import SERIES, SINGLE_VALUES, signature
 
@@ -54,21 +55,30 @@ class Comparison:
         """From two DataArrays or Series along time. Units come from attributes or names, and are converted."""
         sim = as_series(simulated, None, "")
         unit = sim.attrs["units"]
-        obs = as_series(observed, sim["time"].values, unit)
+        obs = as_series(in_its_zone(simulated, observed), sim["time"].values, unit)
         if sim.dims != ("time",) or obs.dims != ("time",):
             raise DataError("Scores compare two series along `time`. Select one member or place of each.")
         if unit:
             conversion(obs.attrs["units"], unit, step=DAY, area=True)
-        sim.attrs = {**simulated.attrs, **sim.attrs}
+        sim.attrs = {**simulated.attrs, **sim.attrs, **zone_attributes(simulated.attrs)}
         obs.attrs = {**getattr(observed, "attrs", {}), **obs.attrs}
         ours, theirs = Dated.of(sim, "simulation"), Dated.of(obs, "observation")
         assert ours and theirs
-        if ours.spacing != theirs.spacing and max(ours.spacing, theirs.spacing) > DAY:
-            raise DataError("The two series have different steps. Resample the finer one first.")
+        is_sampled = ours.sampling or theirs.sampling
+        if not is_sampled and ours.spacing != theirs.spacing and max(ours.spacing, theirs.spacing) > DAY:
+            raise DataError(
+                "The two series have different steps. Resample the finer one first, or give spot values the "
+                'attribute sampling="spot".'
+            )
         ours, values = pair(ours, theirs, area_km2, warm_up)
         clock = Clock(int(ours.seconds[0]), ours.spacing or theirs.spacing, ours.calendar)
+        simulated, unit = ours.values, ours.attrs.get("units", unit)
+        if is_sampled and ours.sampling:  # scores lie along a regular clock
+            clock = replace(clock, step=int(np.gcd.reduce([DAY, *np.diff(ours.seconds)])))
+            steps = np.arange(ours.seconds[0], ours.seconds[-1] + 1, clock.step)
+            simulated, values = ours.at(steps), replace(ours, values=values).at(steps)
         area_km2 = area_km2 or theirs.area_km2 or ours.area_km2
-        return cls(ours.values, values, clock, unit, str(sim.name or ""), "", area_km2, ours.date(COLD_START))
+        return cls(simulated, values, clock, unit, str(sim.name or ""), "", area_km2, ours.date(COLD_START))
 
     @property
     def is_flow(self) -> bool:
@@ -181,4 +191,5 @@ def score(
     `warm_up`, like "365d", leaves out the start of the simulation. By default it is the one that the run stated.
     """
     comparison = Comparison.of(simulated, observed, area_km2, warm_up)
-    return (comparison.during(Period.parse(period, comparison.clock.calendar)) if period else comparison).scores()
+    part = comparison.during(Period.parse(period, comparison.clock.calendar)) if period else comparison
+    return {**part.scores(), "dates": str(part.scored)}

@@ -1,5 +1,6 @@
 """An observed series in any of the forms that Python users hold one in."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,16 @@ from .units import find_conversion
 from .zones import zone_attributes
 
 
+def unit_attribute(series: Any) -> str | None:
+    """A column inherits the attributes of its DataFrame, whose `units` are by column."""
+    unit = getattr(series, "attrs", {}).get("units")
+    return unit.get(getattr(series, "name", None)) if isinstance(unit, Mapping) else unit
+
+
 def _unit_of(series: Any, name: str, otherwise: str) -> str:
     bare, stated = split_header(name)
     quantity = quantity_named(bare)
-    if unit := getattr(series, "attrs", {}).get("units") or stated or (quantity and quantity.unit):
+    if unit := unit_attribute(series) or stated or (quantity and quantity.unit):
         return str(unit)
     if otherwise and is_known(name):
         message = (

@@ -73,6 +73,7 @@ def as_table(value: Any, name: str = "the table") -> Table:
         return read_table(value, purpose=name)
     if isinstance(value, xr.Dataset):
         return table_of_dataset(value, name)
+    units = stated_units(value)
     if isinstance(value, (Mapping, list)):
         try:
             value = pd.DataFrame(value)
@@ -83,7 +84,17 @@ def as_table(value: Any, name: str = "the table") -> Table:
     if value.empty:
         raise DataError(f"{name} has no rows. Give it at least one.")
     keep_index = value.index.name is not None and value.index.name not in value.columns
-    return Table(value.reset_index(drop=not keep_index).rename(columns=str), name)
+    return Table(value.reset_index(drop=not keep_index).rename(columns=str), name, units=units)
+
+
+def stated_units(columns: object) -> dict[str, str]:
+    """From the `units` attribute of each column in a mapping, or from that of a DataFrame, which is by column."""
+    if isinstance(columns, Mapping):
+        found: object = {name: getattr(column, "attrs", {}).get("units") for name, column in columns.items()}
+    else:
+        found = getattr(columns, "attrs", {}).get("units")
+    named = found.items() if isinstance(found, Mapping) else ()
+    return {str(name): unit for name, unit in named if isinstance(unit, str)}
 
 
 def table_of_dataset(dataset: xr.Dataset, source: str) -> Table:

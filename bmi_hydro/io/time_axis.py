@@ -9,6 +9,7 @@ from bmi_hydro.errors import DataError
 from .notes import note
 from .options import ReadOptions
 from .sampling import SAMPLING, Sampling, in_slots, is_monthly, sampling_of, slots_of
+from .zones import STANDING, ZONE
 
 STAMP = "provided_stamp"
 """The attribute by which a reader says where the stamps lie, unless the user does."""
@@ -78,6 +79,8 @@ def _sampling(data: xr.Dataset, seconds: np.ndarray, calendar: str, options: Rea
 def _shift(data: xr.Dataset, first: int, step: int, stamp: str | None) -> int:
     if stamp:
         return {"start": 0, "middle": step // 2, "end": step}[stamp]
+    if any(v.attrs.get(STANDING) == "UTC" != v.attrs.get(ZONE, "UTC") for v in (data, *data.data_vars.values())):
+        return 0  # local days, stamped in UTC
     if step == DAY and abs(first % DAY - 12 * HOUR) <= HOUR:
         note(data, "The daily stamps are at noon; each is taken to stand for its calendar day.", warn=False)
         return first % DAY

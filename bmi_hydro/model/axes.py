@@ -3,6 +3,8 @@
 import re
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from bmi_hydro.errors import listing, warn
 
@@ -29,11 +31,26 @@ def _by_rank(given: list[str], own: np.ndarray) -> np.ndarray | None:
     return order if (np.abs(numbers[order] - own) <= np.ptp(own) / 2).all() else None
 
 
+def labels_along(values: xr.DataArray, dimension: str) -> np.ndarray | None:
+    names = (name for name in (dimension, "name", "elevation", "altitude") if name in values.coords)
+    return next((values[name].values for name in names if values[name].dims == (dimension,)), None)
+
+
+def entries_by_place(labels: np.ndarray, own: np.ndarray | None) -> np.ndarray | None:
+    """As (entry, place), where the labels hold all of the model's names. Each place may have its own order."""
+    given = pd.Index(labels.astype(str))
+    if own is None or own.dtype.kind != "U" or not given.is_unique:
+        return None
+    found = given.get_indexer(own.ravel()).reshape(own.shape)
+    return found if (found >= 0).all() else None
+
+
 def axis_order(labels: np.ndarray, own: np.ndarray | None, owner: str, dimension: str) -> np.ndarray:
-    """The index that puts entries with these labels in the model's order. `own` is what `Model.labels` gives."""
+    """The index that puts entries with these labels in the model's order. `own` is what `Model.axis_labels` gives."""
     given = [f"{label:g}" if isinstance(label, float) else str(label) for label in labels.tolist()]
     known = own[:, 0] if own is not None and len(own) == len(given) else None
-    order = _by_name(given, list(map(str, known))) if known is not None and known.dtype.kind == "U" else None
+    is_named = own is not None and own.dtype.kind == "U" and (own == own[:, :1]).all()
+    order = _by_name(given, list(map(str, known))) if known is not None and is_named else None
     order = _by_number(given) if order is None else order
     order = _by_rank(given, known) if order is None and known is not None else order
     if order is None and len(given) > 1:

@@ -21,10 +21,16 @@ from .gate import doubts_about, require_possible
 from .grid import Grid
 from .members import Labels, common_labels
 from .near_misses import columns_left_out
+from .references import reaches
 from .values import Values, following
 
 MAX_LANES = 20_000_000
 DATES_AHEAD = 1024
+FRAMEWORKS_OWN = {
+    *("_made_from", "files", "settings", "grids", "grid", "budget_grids", "forcing_grid", "clock", "given"),
+    *("parameters", "state", "derived", "parameter_values", "initial_values", "initial", "_defaults", "_listed"),
+}
+"""The large attributes of a model, which never lead back to it."""
 
 
 class Model:
@@ -66,7 +72,7 @@ class Model:
         """Starting values per lane. Those that the user gave are in `self.state` already, and win."""
         return {}
 
-    def check_state(self) -> None:
+    def require_consistent_state(self) -> None:
         """Raise a ConfigError if the states do not fit each other or the parameters, whoever gave them."""
 
     def advance(self, block: Block) -> None:
@@ -77,7 +83,7 @@ class Model:
         """What each entry along an axis counts for in the budget, as (entry, lane): a zone's area share."""
         return 1.0
 
-    def labels(self, dimension: str) -> np.ndarray | None:
+    def axis_labels(self, dimension: str) -> np.ndarray | None:
         """What tells the entries along an axis apart, as (entry, place): a zone's elevation, a patch's name."""
         return None
 
@@ -86,7 +92,7 @@ class Model:
         stores = [state for state in self.declaration.states if state.water]
         return sum((s.water * self.volume(s, self.state[s.name]) for s in stores), np.zeros(self.members))
 
-    def settling(self) -> list[np.ndarray]:
+    def settling_stores(self) -> list[np.ndarray]:
         """The stores that a spin-up watches, along lanes or members. Their zero has to be no arbitrary datum."""
         return [*(self.state[state.name] for state in self.declaration.states if state.water), self.storage()]
 
@@ -126,6 +132,7 @@ class Model:
             "files": self.files,
         }
         self.settings = self._parse_settings(settings or {})
+        self._refers_to_itself: bool | None = None
         self.grids = self.layout()
         self.grid = next(iter(self.grids.values()))
         self.budget_grids = dict(self.grids)
@@ -134,18 +141,24 @@ class Model:
         self._defaults = self._find_defaults()
         self.initial_values = self.read_initial(initial or {})
         self.reset(self.read_parameters(parameters or {}), members)
-        self.warn_of_unusual(self.values)
+        self.warn_of_unusual(self.parameter_values)
         self._warn_of_near_misses()
 
     def __copy__(self) -> Self:
         """A model on the same layout. It shares its arrays with this one until it is `reset`."""
+        if self._refers_to_itself is None:
+            own = (value for name, value in vars(self).items() if name not in FRAMEWORKS_OWN)
+            self._refers_to_itself = reaches(own, self)
+        if self._refers_to_itself:  # a bound method or a closure would go on reading the original
+            rebuild, arguments = self.__reduce__()
+            return rebuild(*arguments)  # type: ignore[operator, misc]
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), given=set(self.given))
         return twin
 
     def __reduce__(self) -> tuple[object, ...]:
         """A deep copy is laid out anew, since tables and kernels' addresses may be views of each other."""
-        made_from = {**self._made_from, "parameters": self.values, "initial": self.initial_values}
+        made_from = {**self._made_from, "parameters": self.parameter_values, "initial": self.initial_values}
         kept = ("given", "budget_grids", "member_labels", "position", "origin")
         running = {name: getattr(self, name) for name in kept}
         return _laid_out, (type(self), self.clock, {**made_from, "members": self.members}, running, dict(self.state))
@@ -192,7 +205,7 @@ class Model:
                 if variable.name in found:
                     raise ConfigError(f"{variable.name} is given twice, under two of its names. Keep one.")
                 if value is not None:
-                    found[variable.name] = FormReader(variable, self.grid_of(variable), self.labels).read(value)
+                    found[variable.name] = FormReader(variable, self.grid_of(variable), self.axis_labels).read(value)
         return found
 
     def read_parameters(self, given: Mapping[str, Any]) -> dict[str, Values]:
@@ -212,7 +225,7 @@ class Model:
             raise ConfigError(f"Members times cells is {self.lanes:,}; the limit is {MAX_LANES:,}. Run it in parts.")
         if len(self.member_labels or ()) != self.members:
             self.member_labels = common_labels(one.members for one in given).get(self.members)
-        self.values = {name: one.in_order(self.member_labels) for name, one in values.items()}
+        self.parameter_values = {name: one.in_order(self.member_labels) for name, one in values.items()}
         """The parameters that were given. The others have their defaults."""
         self.parameters = Bundle(
             {p.name: self._lay_out(p, self._defaults[p.name]) for p in self.declaration.parameters}
@@ -224,11 +237,11 @@ class Model:
         """When the simulation began. It precedes the clock's start after a restart."""
         self.state = Bundle()
         self.refresh()
-        self.start_state()
+        self.lay_out_start()
 
     def _lay_out(self, parameter: Parameter, default: np.ndarray) -> np.ndarray:
         grid, name = self.grid_of(parameter), parameter.name
-        given, shape = self.values.get(name), (self.members, grid.size)
+        given, shape = self.parameter_values.get(name), (self.members, grid.size)
         with located("parameters", name):
             values = np.empty(shape)
             values[...] = default if given is None else given.over(default, shape)
@@ -251,16 +264,19 @@ class Model:
 
     def set_parameter(self, name: str, lanes: np.ndarray | slice, new: np.ndarray) -> None:
         """Change a parameter in place, and all that follows from it. If that is refused, all stays as it was."""
-        before, arrays = self.values, {key: values.copy() for key, values in self.parameters.items()}
+        before, arrays = self.parameter_values, {key: values.copy() for key, values in self.parameters.items()}
         given, shape = before.get(name) or following(name), (self.members, arrays[name].size // self.members)
         fixed = np.array(np.broadcast_to(given.fixed, shape))
         fixed.reshape(-1)[lanes] = self.parameters[name][lanes] = new
-        self.values = {**before, name: replace(given, fixed=fixed, form=self.parameters[name].reshape(shape).copy())}
+        self.parameter_values = {
+            **before,
+            name: replace(given, fixed=fixed, form=self.parameters[name].reshape(shape).copy()),
+        }
         try:
             self._follow_parameters()
             self.refresh()
         except HydroError:
-            self.values = before
+            self.parameter_values = before
             for key, values in arrays.items():
                 self.parameters[key][:] = values
             raise
@@ -272,7 +288,9 @@ class Model:
                 if (unusual := values[(values < low) | (values > high)]).size:
                     message = f"{parameter.name} = {unusual[0]:g} is outside its usual range, {low:g} to {high:g}"
                     warn(f"{self.declaration.name}: {message}.")
-        for doubt in (doubt for name in names if name in self.values for doubt in self.values[name].doubts):
+        for doubt in (
+            doubt for name in names if name in self.parameter_values for doubt in self.parameter_values[name].doubts
+        ):
             warn(f"{self.declaration.name}: {doubt}")
 
     def _warn_of_near_misses(self) -> None:
@@ -281,7 +299,7 @@ class Model:
             warn(f"{declared.name}: {doubt}")
         for grid in (grid for grid in self.grids.values() if grid.table is not None):
             left = [p.name for p in declared.parameters if self.grid_of(p) is grid]
-            left = [name for name in left if name not in self.values and name not in self._listed]
+            left = [name for name in left if name not in self.parameter_values and name not in self._listed]
             for doubt in columns_left_out(grid.table, left, [p.name for p in declared.parameters]):  # type: ignore[arg-type]
                 warn(doubt)
 
@@ -304,7 +322,7 @@ class Model:
                 arrays[state.name] = aligned(grown.shape, grown)
         self.state = Bundle(arrays)
 
-    def start_state(self, keep: Collection[str] = ()) -> None:
+    def lay_out_start(self, keep: Collection[str] = ()) -> None:
         """The model's own start, with the user's `initial` on top. The states in `keep` stay as they are."""
         states = {state.name: state for state in self.declaration.states if state.name not in keep}
         for name, state in states.items():
@@ -324,7 +342,7 @@ class Model:
                     self.state[name][...] = values
         if self.initial:
             with located("initial"):
-                self.check_state()
+                self.require_consistent_state()
 
     def _apply(self, state: State) -> None:
         target = self.state[state.name]
@@ -419,7 +437,7 @@ def _laid_out(
         model = kind(clock, **made_from)
     for name, value in running.items():
         setattr(model, name, value)
-    model.reset(model.values, model.members)
+    model.reset(model.parameter_values, model.members)
     for name, value in running.items():
         setattr(model, name, value)
     model.grow_state({name: values.shape for name, values in state.items()})

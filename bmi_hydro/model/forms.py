@@ -12,7 +12,7 @@ from bmi_hydro.errors import ConfigError, listing, suggest
 from bmi_hydro.io import Table, as_floats, conversion, positions
 from bmi_hydro.io.netcdf import raster_dims
 
-from .axes import axis_order
+from .axes import axis_order, entries_by_place, labels_along
 from .declaration import Variable
 from .grid import Grid
 from .members import Members, common_labels
@@ -59,7 +59,7 @@ def classes_of(grid: Grid, column: str) -> np.ndarray:
 
 @dataclass(frozen=True)
 class FormReader:
-    """Reads values of one variable. `labels` is the model's hook of that name."""
+    """Reads values of one variable. `labels` is the model's `axis_labels`."""
 
     variable: Variable
     grid: Grid
@@ -78,7 +78,7 @@ class FormReader:
 
     def _is_by_id(self, series: pd.Series) -> bool:
         """With one place, a series is an ensemble unless it names that place."""
-        if self.variable.dims and self.grid.size == 1:
+        if self.variable.dims and (self.grid.size == 1 or series.index.name in self.variable.dims):
             return False
         if is_mere_count(series.index) or series.index.name == "member":
             return False
@@ -99,7 +99,7 @@ class FormReader:
     def _plain(self, value: Any) -> Values:
         """A list runs along places if there are several, and else along members."""
         dims = self.variable.dims
-        if isinstance(value, pd.Series) and not is_mere_count(value.index):
+        if isinstance(value, pd.Series) and (value.index.name in dims or not is_mere_count(value.index)):
             axis = dims[0] if dims and value.index.name != "member" else "member"
             return self._labelled(xr.DataArray(value.to_numpy(), {axis: value.index.to_numpy()}, attrs=value.attrs))
         numbers = self._in_unit(value, _numbers(value), self.variable.unit)
@@ -130,8 +130,14 @@ class FormReader:
 
     def _labelled(self, value: xr.DataArray) -> Values:
         variable, grid = self.variable, self.grid
-        for dim in (dim for dim in variable.dims if dim in value.indexes):
-            value = value.isel({dim: axis_order(value[dim].values, self.labels(dim), variable.name, dim)})
+        by_place, is_binding = {}, "member" in value.dims
+        for dim in variable.dims:
+            if (labels := labels_along(value, dim)) is None:
+                continue
+            if (entries := entries_by_place(labels, self.labels(dim))) is not None:
+                by_place[variable.dims.index(dim)] = entries
+            else:
+                value = value.isel({dim: axis_order(labels, self.labels(dim), variable.name, dim)})
         places = [dim for dim in value.dims if dim != "member" and dim not in variable.dims]
         ids = [name for name in ("id", *places) if name in value.coords and value[name].dims == tuple(places)]
         if len(places) == 1 and ids and not grid.lumped:
@@ -139,10 +145,14 @@ class FormReader:
         elif raster := raster_dims(value):
             value, places = self._on_raster(value, raster), list(raster)
         elif grid.size == 1 == len(places) and "member" not in value.dims:
-            value, places = value.drop_vars(places, errors="ignore").rename({places[0]: "member"}), []
+            value, places = value.rename({places[0]: "member"}), []
         members, front = Members.of(variable.name, value), [*variable.dims, "member"]
+        members = members and replace(members, is_binding=is_binding)
         value = value.expand_dims([dim for dim in front if dim not in value.dims]).transpose(*front, *places)
         fixed = self._in_unit(value, _numbers(value.values), variable.unit).reshape(*value.shape[: len(front)], -1)
+        for axis, entries in by_place.items():
+            index = np.expand_dims(entries, [other for other in range(len(front)) if other != axis])
+            fixed = np.take_along_axis(fixed, index, axis)
         form: Form = fixed.item() if fixed.size == 1 else fixed
         if fixed.shape == (1, grid.size) and grid.size > 1:
             form = {"by": "id", "values": dict(zip(grid.ids.astype(str).tolist(), fixed[0].tolist(), strict=True))}

@@ -18,6 +18,8 @@ class Members:
     owner: str
     count: int
     labels: Labels | None = None
+    is_binding: bool = True
+    """False for the labels of an axis of another name, which count only where other members have the same."""
 
     @classmethod
     def of(cls, owner: str, array: xr.DataArray) -> "Members | None":
@@ -28,7 +30,7 @@ class Members:
 
     def order_for(self, labels: Labels | None) -> np.ndarray | slice:
         """The index that puts this axis in the order of `labels`."""
-        if self.labels is None or labels is None or self.labels == labels or len(labels) != self.count:
+        if self.labels is None or labels is None or self.labels == labels or set(labels) != set(self.labels):
             return slice(None)
         place = {label: index for index, label in enumerate(self.labels)}
         return np.array([place[label] for label in labels])
@@ -38,7 +40,7 @@ def common_labels(axes: Iterable[Members | None]) -> dict[int, Labels]:
     """For each size of ensemble, its labels in the order of the first axis that has some."""
     found = [axis for axis in axes if axis]
     first: dict[int, Members] = {}
-    for axis in (axis for axis in found if axis.labels is not None):
+    for axis in (axis for axis in found if axis.labels is not None and axis.is_binding):
         leader = first.setdefault(axis.count, axis)
         if axis.count == 1 or axis.labels == leader.labels:
             continue

@@ -44,13 +44,17 @@ class Values:
 
     def over(self, own: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         """An array of `shape`, given the model's `own` values."""
+        # A list runs along the variable's own axis, unless that has only one entry.
+        is_by_place = shape[:-2] == (1,) and self.fixed.shape == (shape[-1], 1, 1)
         try:
-            fixed, factor = np.broadcast_to(self.fixed, shape), np.broadcast_to(self.factor, shape)
+            fixed = np.broadcast_to(self.fixed.T if is_by_place else self.fixed, shape)
+            factor = np.broadcast_to(self.factor, shape)
         except ValueError:
             own_axes = "".join(f"{size} entries for each of " for size in shape[:-2])
+            each = "one per entry, {by: id, values: {ID: VALUE}}" if own_axes else "one per place"
             raise ConfigError(
                 f"{self.name} has {max(self.fixed.size, self.factor.size)} values, for {own_axes}{shape[-2]} member(s) "
-                f"of {shape[-1]} place(s). Give one value, one per place, or a DataArray with a `member` dimension as "
+                f"of {shape[-1]} place(s). Give one value, {each}, or a DataArray with a `member` dimension as "
                 "long as the other parameters'."
             ) from None
         return fixed if self.is_whole else np.where(np.isnan(fixed), own * factor, fixed)

@@ -20,6 +20,7 @@ from bmi_hydro.errors import ConfigError, HydroError, located
 from bmi_hydro.evaluation import Period
 from bmi_hydro.evaluation.metrics import metric_named
 from bmi_hydro.io import Document, resolve_path
+from bmi_hydro.io.companions import files_behind
 from bmi_hydro.io.files import file_hash
 from bmi_hydro.keywords import NAME
 from bmi_hydro.model import Files
@@ -63,10 +64,7 @@ def _named_files(value: Any, folder: Path) -> Iterator[Path]:
             yield from _named_files(item, folder)
     elif isinstance(value, str) and value.strip(". "):
         with suppress(OSError, ValueError, RuntimeError):  # a text that can be no path
-            path = resolve_path(value, folder)
-            index = path / "ewatercycle_forcing.yaml" if path.is_dir() else path
-            if index.is_file():
-                yield from [index, *(sorted(index.parent.glob("*.nc")) if index.suffix == ".yaml" else ())]
+            yield from files_behind(resolve_path(value, folder))
 
 
 def _as_text(value: Any) -> str:

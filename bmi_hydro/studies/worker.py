@@ -16,7 +16,6 @@ from bmi_hydro.numerics import threads
 from .planning import Task
 from .store import Store
 
-
 UNREMARKABLE = re.compile("Loss .* failed|The fit is held back")
 """The table counts failed runs, and in a study models keep their own ranges."""
 

@@ -154,7 +154,7 @@ class Column(Model):
             start[name] = wfc * (1 - ice / wsat)
         return start
 
-    def check_state(self) -> None:
+    def require_consistent_state(self) -> None:
         for name, ice in self.pore_water().items():
             water, wsat = self.state[name], self._by_layer("wsat", self.state[name])
             if (wrong := (water + ice > wsat + PORE_ROUNDING) | (water <= 0)).any():
@@ -166,7 +166,7 @@ class Column(Model):
         if (self.state.snow_mass > WATER_DENSITY * self.state.snow_thickness + 1e-3).any():
             raise ConfigError(NO_SNOW)
 
-    def labels(self, dimension: str) -> np.ndarray | None:
+    def axis_labels(self, dimension: str) -> np.ndarray | None:
         return self.patches.names if dimension == "patch" else None
 
     def shares(self, dimension: str) -> np.ndarray | float:

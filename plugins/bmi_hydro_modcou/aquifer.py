@@ -183,7 +183,7 @@ class Aquifer(Model):
         saturated = self.parameters.S * self.state.head * self.per_lane(self.grid.area * self.free)
         return super().storage() + self._by_member(saturated).sum(axis=1)
 
-    def settling(self) -> list[np.ndarray]:
+    def settling_stores(self) -> list[np.ndarray]:
         """In mm above the nearest river or given level, so that the datum of the heads does not matter."""
         return [self.state.V, 1000 * self.parameters.S * (self.state.head - self._datum)]
 

@@ -110,7 +110,7 @@ class MordorSD(Model):
     def shares(self, dimension: str) -> np.ndarray | float:
         return self.derived.share if dimension == "zone" else 1.0
 
-    def labels(self, dimension: str) -> np.ndarray | None:
+    def axis_labels(self, dimension: str) -> np.ndarray | None:
         return self.elevation if dimension == "zone" else None
 
     def storage(self) -> np.ndarray:

@@ -167,3 +167,12 @@ def test_what_a_newcomer_types(tmp_path):
     refused("takes True", bh.calibrate, Bucket, forcing, "runoff", progress="yes")
     refused("Name it x.html", fit.report, tmp_path / "x.pdf")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_fit_does_not_follow_a_file_that_xarray_left_open(tmp_path):
+    rain(500).to_netcdf(tmp_path / "rain.nc")
+    with xr.open_dataset(tmp_path / "rain.nc") as opened:
+        fit = bh.calibrate(Bucket, opened, bh.simulate(Bucket, rain(500)).runoff, runs=16)
+    rain(500, seed=5).to_netcdf(tmp_path / "other.nc")
+    (tmp_path / "other.nc").replace(tmp_path / "rain.nc")
+    assert scores_of(bh.run(fit.config)).nse[0] == pytest.approx(1)

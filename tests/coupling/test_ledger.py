@@ -210,3 +210,26 @@ def test_a_model_that_leaks_is_warned_of_however_it_is_run():
 
     warned("budget of land does not close", bh.run, chain(land=Leaky))
     warned("does not close", bh.simulate, Leaky, rain())
+
+
+def routed_data(inflow, **data):
+    network = {"id": [1, 2], "downstream_id": [2, 0], "k": [7200.0] * 2}
+    river = {"model": "muskingum", "network": network, "inputs": inflow}
+    return bh.run({"data": data, "components": {"river": river}})["river"].discharge[-1].values
+
+
+def test_accepting_a_loss_keeps_the_other_sources_and_the_weights(tmp_path):
+    p, q = (series("lateral_inflow", np.ones((50, 2)), "m3 s-1", id=ids) for ids in ([1, 2], [1, 9]))
+    (tmp_path / "w.csv").write_text("source,target,weight\n1,2,0.5\n2,2,1\n")
+    weighted = {"from": "p.lateral_inflow", "weights": str(tmp_path / "w.csv")}
+    for link, right in ((["p.lateral_inflow", "q.lateral_inflow"], [2, 3]), (weighted, [0, 1.5])):
+        told = warned("reaches no place", routed_data, {"lateral_inflow": link}, p=p, q=q)[1]
+        with quiet():
+            assert routed_data(advised(told, "inputs"), p=p, q=q) == pytest.approx(right, abs=1e-6)
+
+
+def test_runoff_data_added_to_its_part():
+    both = series("runoff", np.ones((50, 2)), "mm d-1", id=[1, 2]).assign_coords(area_km2=("id", [43.2, 43.2]))
+    both["drainage"] = both.runoff
+    warned("holds q.drainage already", routed_data, {"lateral_inflow": ["q.runoff", "q.drainage"]}, q=both)
+    assert routed_data({"lateral_inflow": "q.runoff"}, q=both) == pytest.approx([0.5, 1], abs=1e-6)

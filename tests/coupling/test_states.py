@@ -316,3 +316,30 @@ def test_a_spin_up_repeats_a_year_of_the_runs_calendar():
     np.testing.assert_array_equal(
         bh.simulate(Bucket, forcing, spin_up=1).runoff, bh.simulate(Bucket, forcing, {}, {"store": float(store)}).runoff
     )
+
+
+def test_a_state_whose_members_have_changed_places():
+    ks = xr.DataArray([2.0, 9, 20], dims="member")
+    state = bh.simulate(Bucket, rain(30), {"k": ks}, return_state=True)[1]
+    warned("k the same, but in another order", bh.simulate, Bucket, rain(60), {"k": ks[::-1]}, state=state)
+
+
+def test_a_state_of_nearly_the_same_zones():
+    curve, forcing = np.linspace(300, 2500, 11) + 0.1, weather(60)
+    state = bh.simulate("mordor_sd", forcing.isel(time=slice(30)), hypsometry=curve, return_state=True, **SITE)[1]
+    with quiet():
+        flows = bh.simulate("mordor_sd", forcing, hypsometry=curve.astype("f4"), state=state, **SITE).runoff
+    assert flows.values == pytest.approx(bh.simulate("mordor_sd", forcing, hypsometry=curve, **SITE).runoff[30:], 1e-5)
+    higher = {"hypsometry": curve + 90, **SITE}
+    told = refused("only be a warm start", bh.simulate, "mordor_sd", forcing, state=state, **higher)
+    warm = {"load": state, "any_date": advised(told, "any_date")}
+    warned("another division along 'zone'", bh.simulate, "mordor_sd", forcing, state=warm, **higher)
+
+
+def test_a_start_that_later_parameters_leave_above_capacity():
+    plan = bh.plan("mordor_v1", weather(200), {"umax": 400}, {"u": 380}, **SITE)
+    warned("above its capacity, umax = 50", plan.simulate, {"umax": 50})
+    search = {"initial": {"u": 380}, "parameters": {"umax": 400}, "free": {"umax": [30, 100]}, "warm_up": 0, "runs": 8}
+    with pytest.warns(bh.HydroWarning):
+        fit = bh.calibrate("mordor_v1", weather(200), plan.simulate().runoff, **search, **SITE)
+    assert any("above its capacity" in doubt for doubt in fit.doubts)

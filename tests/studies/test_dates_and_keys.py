@@ -48,3 +48,27 @@ def test_a_task_is_redone_for_other_data_or_periods(tmp_path, path):
     RECORD.assign(runoff=RECORD.runoff / 2).to_dataframe().to_csv(path)
     again, fresh = (compare(path, tmp_path / out, periods=[[2002, 2003]]) for out in ("out", "fresh"))
     assert first.steps[0] == 730 and first.kge[0] != again.kge[0] == fresh.kge[0]
+
+
+def test_a_task_is_redone_when_a_file_that_its_file_names_has_changed(tmp_path):
+    def block(opening, values):
+        return f":{opening}\n2001-01-01 00:00:00 1.0 1200\n" + "\n".join(map(str, values)) + "\n:End\n"
+
+    def bias(scale):
+        (tmp_path / "flow.rvt").write_text(block("ObservationData HYDROGRAPH 1 m3/s", scale * RECORD.runoff.values))
+        catchments = {"a": {"forcing": str(tmp_path / "a.rvt"), "area_km2": 86.4}}
+        return compare("", tmp_path / "out", catchments=catchments, models=[fixed]).pbias[0]
+
+    fixed = {"model": MODEL, "free": ["k"]}
+    (tmp_path / "a.rvt").write_text(
+        block("Data PRECIP mm/d", RECORD.precipitation.values) + ":RedirectToFile flow.rvt\n"
+    )
+    assert abs(bias(1) - bias(0.9)) > 1
+
+
+def test_the_warnings_of_tasks_are_named_kept_and_repeated(tmp_path, path):
+    RECORD.assign(runoff=RECORD.runoff * 9).to_dataframe().to_csv(path)
+    models = [{"name": name, "model": MODEL} for name in "xy"]
+    for _ in range(2):
+        warned("^x on a: The observed .* more than the precip.* 2 tasks: x, y", compare, path, tmp_path, models=models)
+    assert (tmp_path / "warnings.csv").read_text().count("more than the precipitation") == 2

@@ -62,6 +62,11 @@ def _lines(path: Path, parents: tuple[Path, ...] = ()) -> Iterator[_Line]:
             yield from _lines(resolve_path(" ".join(words[1:]), path.parent), (*parents, path))
 
 
+def files_of(path: Path) -> list[Path]:
+    """The file, and those that it redirects to."""
+    return list(dict.fromkeys([path, *(line.file for line in _lines(path))]))
+
+
 def _times(line: _Line, count: int) -> tuple[np.ndarray, int]:
     """From the first stamp, the step in days or as hh:mm:ss, and the number of values."""
     try:
