@@ -1,8 +1,5 @@
 """What is shipped runs with no warning, so that a warning means something."""
 
-import re
-from pathlib import Path
-
 import pytest
 
 import bmi_hydro as bh
@@ -44,6 +41,4 @@ def test_an_example_calibrates_and_its_result_runs(quietly, command):
 
 def test_the_study_compares(quietly):
     quietly("example", "compare")
-    study = Path("compare.yaml")
-    study.write_text(re.sub(r"runs: \d+", "runs: 64", study.read_text("utf-8")), "utf-8")
-    assert "12 tasks: 0 done earlier, 0 failed" in quietly("compare", study, "--workers", 1)
+    assert "12 tasks: 0 done earlier, 0 failed" in quietly("compare", "compare.yaml", "--workers", 1)

@@ -110,7 +110,7 @@ class Problem:
 
     def compared(self, parameters: Parameters) -> list[Comparison]:
         self.chain.reset(parameters)
-        self.chain.spin_up()
+        self.chain.spin_up(quietly=True)  # some trial values always drift
         return compared_run(self.chain)
 
     def unsettled(self, parameters: Parameters, usual: Sequence[Comparison] | None = None) -> list[str]:

@@ -144,12 +144,13 @@ class Chain:
         """A run that continues from a saved state has had its spin-up."""
         return self.plan.spin_up is not None and (self.plan.saved is None or self.config.state.any_date)
 
-    def spin_up(self) -> None:
+    def spin_up(self, *, quietly: bool = False) -> None:
         if self.plan.spin_up and self._spins_up:
             with self.document.blamed(), located("spin_up"):
-                if not self.repeat_start(self.plan.spin_up):
+                if not (self.repeat_start(self.plan.spin_up) or quietly):
                     warn(
-                        f"After {MOST_CYCLES} cycles of spin-up some stores still drift, as snow does that never melts."
+                        f"After {MOST_CYCLES} cycles of spin-up some stores still drift, such as snow that never "
+                        "melts or a store that hardly drains. The run starts from where they stand."
                     )
 
     def repeat_start(self, spec: SpinUpSpec, most: int = MOST_CYCLES, probes: Sequence[Probe] = ()) -> bool:

@@ -140,3 +140,19 @@ def test_sobol_indices_mean_something_and_have_intervals():
     np.testing.assert_allclose(first.total, second.total, atol=0.1)
     few, _ = warned("vague.*four times", bh.sensitivity, "marrmot_gr4j", FORCING, GR4J, runs=96)
     assert list(few) == ["first_order", "total"] and few.attrs["intervals"]["x2"]["total_low"] < few.total["x2"]
+
+
+def test_a_spin_up_that_only_trial_values_cannot_finish():
+    flow = bh.simulate(Bucket, rain(400), {"k": 9, "leak": 0}, spin_up="auto").runoff
+    with quiet():
+        fit = bh.calibrate(
+            Bucket,
+            rain(400),
+            flow,
+            parameters={"leak": 0},
+            free={"k": {"range": [1, 1e6], "log": True}},
+            spin_up="auto",
+            runs=150,
+        )
+    assert fit.parameters["k"] == pytest.approx(9, rel=0.05)
+    warned("After 100 cycles", bh.simulate, Bucket, rain(400), {"k": 1e6, "leak": 0}, spin_up="auto")
