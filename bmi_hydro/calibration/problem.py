@@ -110,7 +110,7 @@ class Problem:
 
     def compared(self, parameters: Parameters) -> list[Comparison]:
         self.chain.reset(parameters)
-        self.chain.spin_up(quietly=True)  # some trial values always drift
+        self.chain.spin_up()
         return compared_run(self.chain)
 
     def unsettled(self, parameters: Parameters, usual: Sequence[Comparison] | None = None) -> list[str]:
@@ -130,7 +130,7 @@ class Problem:
 
     def _run(self, parameters: Parameters, count: int) -> np.ndarray:
         self.chain.reset(parameters)
-        self.chain.spin_up()
+        self.chain.spin_up(quietly=True)  # some trial values always drift
         records = collect(self.chain, [one.probe for one in self.observed], self.stop)
         parts = [slice(first, min(first + SCORED_TOGETHER, count)) for first in range(0, count, SCORED_TOGETHER)]
         return np.concatenate(in_parallel([partial(self.objective.losses, records, part) for part in parts]))
