@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import xarray as xr
@@ -30,11 +30,10 @@ class Convention:
     time: str | None = None
     id: str | None = None
 
-    def fits(self, names: set[str], preamble: str, sample: Callable[[str], list[str]]) -> bool:
+    def fits(self, names: frozenset[str], preamble: str, sample: Callable[[str], list[str]]) -> bool:
+        """Whether the conditions other than `headers` hold."""
         return bool(
-            (self.headers or self.preamble or self.values)
-            and all(any(re.fullmatch(pattern, name) for name in names) for pattern in self.headers)
-            and re.search(self.preamble, preamble)
+            re.search(self.preamble, preamble)
             and all(column in names and _all_match(pattern, sample(column)) for column, pattern in self.values.items())
         )
 
@@ -55,12 +54,23 @@ def columns_of(provider: str) -> Columns:
     return conventions()[provider].columns
 
 
+@lru_cache(maxsize=64)
+def _with_headers(names: frozenset[str]) -> list[Convention]:
+    """The entries that have conditions, and whose `headers` are among these."""
+    return [
+        entry
+        for entry in conventions().values()
+        if (entry.headers or entry.preamble or entry.values)
+        and all(any(re.fullmatch(pattern, name) for name in names) for pattern in entry.headers)
+    ]
+
+
 def find_convention(
     labels: Iterable[str], preamble: str = "", sample: Callable[[str], list[str]] = lambda column: []
 ) -> Convention:
     """All entries that fit a file, as one. Where they differ, the first holds."""
-    names = {name for label in labels for name in (plain_name(label), split_header(label)[0])}
-    fitting = [entry for entry in conventions().values() if entry.fits(names, preamble, sample)]
+    names = frozenset(name for label in labels for name in (plain_name(label), split_header(label)[0]))
+    fitting = [entry for entry in _with_headers(names) if entry.fits(names, preamble, sample)]
     merged: dict = {}
     for entry in fitting:
         for key in ("columns", "missing", "trace", "where"):

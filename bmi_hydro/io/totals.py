@@ -90,7 +90,8 @@ def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain
         is_plain = expected or not is_rain or rests[within].sum() >= 5
         return bool(shown and is_plain and losses[within].sum() <= slack * gains[within].sum())
 
-    if (expected or is_rain) and adds_up(np.ones(len(change), bool)):
+    # Within a day, a total that restarts looks like one that does not.
+    if (expected or is_rain) and (held.sum() + 1) * step > DAY and adds_up(np.ones(len(change), bool)):
         return Running()
     steps = first + 1 + np.arange(len(change))
     for period in (length // step for length in (DAY, 12 * HOUR, 6 * HOUR) if not length % step):
@@ -98,10 +99,14 @@ def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain
         if period >= (2 if is_rain else 4 if expected else 8):
             phase = int(np.bincount(steps % period, losses, period).argmax())
             restarts = held & (steps % period == phase)
-            if adds_up(steps % period != phase) and 2 * np.count_nonzero(losses[restarts]) >= restarts.sum():
+            if (
+                adds_up(steps % period != phase)
+                and restarts.any()
+                and 2 * np.count_nonzero(losses[restarts]) >= restarts.sum()
+            ):
                 return Running(period, phase)
     resets = (np.nansum(values[1:], axis=1) < 0.2 * np.nansum(values[:-1], axis=1)) & (losses > 0)
-    is_counter = is_rain and np.count_nonzero(gains[held]) >= 10 * resets.sum() and adds_up(~resets)
+    is_counter = is_rain and resets.any() and np.count_nonzero(gains[held]) >= 10 * resets.sum() and adds_up(~resets)
     return Running() if is_counter else None
 
 
@@ -116,16 +121,27 @@ def _find_running(name: str, variable: xr.Variable, step: int, expected: bool) -
 
 
 def _as_era5_land(data: xr.Dataset, marked: list[str], start: int, step: int) -> Running | None:
-    """A short or dry record shows little. On ERA5-Land's grid, it is enough that totals fall only after midnight."""
+    """For a short or dry record, on ERA5-Land's grid or in one cell: do totals fall only after midnight?"""
     axes = [data[dim].values for dim in raster_dims(data) or () if dim in data.coords and data.sizes[dim] > 1]
-    is_its_grid = axes and all(np.allclose(np.abs(np.diff(axis)), 0.1, atol=1e-3) for axis in axes)
+    is_its_grid = all(np.allclose(np.abs(np.diff(axis)), 0.1, atol=1e-3) for axis in axes)
     rain = [name for name in marked if name in RAIN]
     if not is_its_grid or not rain or step >= DAY or DAY % step:
         return None
     running, values = Running(DAY // step, -start % DAY // step), np.nan_to_num(_sample(data.variables[rain[0]]))
     within = np.arange(1, len(values)) % (DAY // step) != running.phase
-    losses = np.maximum(-np.diff(values, axis=0)[within], 0)
-    return running if values.any() and within.sum() > 2 and losses.max() <= 0.01 * values.max() else None
+    change = np.diff(values, axis=0)
+    if not values.any() or within.sum() < 3 or change[within].min() < -0.01 * values.max():
+        return None
+    # A day's rain that was spread over its hours neither gains within the day nor starts again.
+    rests_overnight = ((change == 0) & (values[:-1] > 0))[~within].sum() > 0.5 * (values[:-1] > 0)[~within].sum()
+    if rests_overnight or not (change[within].max() > 0 or not values[1:].any()):
+        return None
+    remark(
+        data,
+        f"{rain[0]} falls only after midnight, so it is taken to add up over each day, as ERA5-Land's does. The "
+        "record is too short or too dry to be sure. Say which with `accumulation: daily` or `accumulation: none`.",
+    )
+    return running
 
 
 def _own_amounts(running: Running, keeps_sign: bool, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
@@ -215,6 +231,9 @@ def _survey(
             continue
         if name in (*marked, *RAIN) or (step < DAY and _is_amount(variable)):
             running = _find_running(name, variable, step, name in marked or bool(_SAYS_RUNNING.search(words)))
+            at_midnight = Running(DAY // step, -start % DAY // step)
+            if running and running.period and name in marked and running != at_midnight:
+                running = _find_running(name, variable, step, expected=False)  # a restart at another hour may be chance
             if running and name in marked:
                 found[name] = running
             elif running:

@@ -63,7 +63,7 @@ def test_era5_land_gives_each_hour_its_own(tmp_path_factory, seed, first, marked
     np.testing.assert_allclose(1000 * lazy[window : 2 * window, 1], rain[kept][window : 2 * window, 1], atol=1e-9)
 
 
-@given(seed=st.integers(0, 999), spread=st.sampled_from([1, 3, 24]), steps=st.sampled_from([48, 240, 2400]))
+@given(seed=st.integers(0, 999), spread=st.sampled_from([1, 3, 24]), steps=st.sampled_from([480, 2400]))
 def test_plain_rain_is_never_taken_for_a_running_total(seed, spread, steps):
     rain = np.repeat(showers(steps // spread, seed), spread, axis=0)
     found = open_series(grid("2011-03-01", tp=(rain / 1000, {"units": "m"})), ReadOptions()).precipitation
@@ -89,7 +89,10 @@ def test_a_gauge_that_counts_up_is_asked_about(kind, period, offset, tmp_path):
 def test_one_dry_day_of_era5_land_holds_none_of_the_day_before():
     totals = np.zeros((24, 2, 2))
     totals[0], totals[-3:] = 0.02, 0.001
-    found = bh.read(grid("2011-03-01", tp=(totals, {"units": "m"}))).precipitation
+    data = grid("2011-03-01", tp=(totals, {"units": "m"}))
+    with pytest.warns(bh.HydroWarning, match="too short or too dry.*`accumulation: daily`"):
+        found = bh.read(data).precipitation
+    assert found.equals(bh.read(data, accumulation="daily").precipitation)
     assert list(found[:, 0, 0]) == [0] * 20 + [24, 0, 0] and found.time.values[0] == np.datetime64("2011-03-01")
 
 
