@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from functools import lru_cache
 
 from .units import is_unit, spell
 
@@ -23,12 +24,14 @@ _SUFFIXES = {
 # fmt: on
 
 
+@lru_cache(maxsize=4096)
 def plain_name(header: str) -> str:
     """Lower case, no accents, and underscores between words."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
     return re.sub(r"\W+", "_", letters.lower()).strip("_")
 
 
+@lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str | None]:
     """The plain name in a header, and its unit if it states one. The unit may be an unknown one."""
     if match := _BRACKETED.fullmatch(header.strip()):
