@@ -72,7 +72,10 @@ def _curve(elevation: np.ndarray, below: np.ndarray | None = None) -> Curve:
         raise ConfigError("A hypsometric curve needs two or more elevations, with none missing.")
     if not LAND.admits(elevation).all():
         wrong = elevation[~LAND.admits(elevation)][0]
-        raise ConfigError(f"No land lies at {wrong:g} m. If that marks no data, replace it with NaN, or mask it.")
+        raise ConfigError(
+            f"No land lies at {wrong:g} m. If that marks no data, give the elevations of the map as `dem`, and there "
+            "replace it with NaN, or mask it."
+        )
     below = np.linspace(0, 1, elevation.size) if below is None else below
     if below.min() != 0 or below.max() not in (1, 100):
         raise ConfigError("The shares of area must run from 0 to 100 percent, or from 0 to 1.")
@@ -110,7 +113,8 @@ def _read_curve(value: Any, cell: str, files: Files) -> Curve:
         return _curve(_numbers(by_cell[cell]))
     if isinstance(value, Mapping) and "path" in value:
         rest = {key: item for key, item in value.items() if key != "column"}
-        return _curve_from_table(files.table(rest if len(rest) > 1 else rest["path"]), value.get("column"), cell)
+        column = None if value.get("column") is None else str(value["column"])  # YAML reads a cell's id as a number
+        return _curve_from_table(files.table(rest if len(rest) > 1 else rest["path"]), column, cell)
     if isinstance(value, Mapping) or hasattr(value, "columns") or np.ndim(value) == 0:
         return _curve_from_table(files.table(value, "hypsometry"), None, cell)
     return _curve(_numbers(value))
