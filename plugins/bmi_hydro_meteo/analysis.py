@@ -108,7 +108,8 @@ class Analysis(Model):
         if (silent := np.isnan(observed).all(axis=1)).any():
             when = self.clock.label(self.position + int(silent.argmax()) // self.members)
             raise DataError(
-                f"{self.declaration.name}: no station has a value on {when}. Give a first_guess, or `fill`."
+                f"{self.declaration.name}: no station has a value on {when}. Give the input first_guess, or add "
+                "`fill: linear` to the stations' entry under `data`."
             )
         mean = np.nancumsum(observed, axis=1)[:, -1:] / np.isfinite(observed).sum(axis=1, keepdims=True)
         return np.broadcast_to(mean, (len(mean), self.zone_mean.shape[0]))
