@@ -152,7 +152,9 @@ def test_a_spin_up_that_only_trial_values_cannot_finish():
             parameters={"leak": 0},
             free={"k": {"range": [1, 1e6], "log": True}},
             spin_up="auto",
-            runs=150,
+            optimizer="de",
+            runs=300,
         )
     assert fit.parameters["k"] == pytest.approx(9, rel=0.05)
-    warned("After 100 cycles", bh.simulate, Bucket, rain(400), {"k": 1e6, "leak": 0}, spin_up="auto")
+    with pytest.warns(bh.HydroWarning, match="After 100 cycles"):
+        bh.calibrate(Bucket, rain(400), flow, parameters={"leak": 0}, free={"k": [1e5, 1e6]}, spin_up="auto", runs=8)
