@@ -23,6 +23,8 @@ class Entry:
     summary: str = ""
     kind: str = ""
     """For components: runoff, routing, transfer, aquifer or meteo. Those of a kind swap."""
+    gives_way: bool = False
+    """Let another plugin keep this name, if it has it too."""
 
 
 @hookspec

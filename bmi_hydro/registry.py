@@ -11,7 +11,7 @@ from typing import Any
 import pluggy
 
 from . import builtin, hookspecs
-from .errors import ConfigError, HydroWarning, PluginError, listing, suggest
+from .errors import ConfigError, HydroWarning, PluginError, listing, suggest, warn
 from .hookspecs import Entry
 
 GROUP = "bmi_hydro"
@@ -42,6 +42,16 @@ class Catalogue:
     """The entries of one hook, by name."""
 
     def __init__(self, noun: str, claims: dict[str, list[tuple[str, Entry]]], failures: dict[str, str]) -> None:
+        firm = {name: [owner for owner in owners if not owner[1].gives_way] for name, owners in claims.items()}
+        self.notes = {
+            name: f"The {noun} '{name}' comes from the plugin {firm[name][0][0]}. That of {plugin} is {entry.target}."
+            for name, owners in claims.items()
+            for plugin, entry in owners
+            if entry.gives_way and firm[name]
+        }
+        """For each name that one plugin has left to another."""
+        self._untold = dict(self.notes)
+        claims = {name: firm[name] or owners for name, owners in claims.items()}
         self._noun, self._claims, self._failures = noun, claims, failures
         self.entries = {name: owners[0][1] for name, owners in sorted(claims.items()) if len(owners) == 1}
         self.clashes = {
@@ -64,6 +74,8 @@ class Catalogue:
 
     def load(self, name: str) -> Any:
         target = self.entry(name).target
+        if note := self._untold.pop(name, None):
+            warn(note)
         try:
             return import_target(target)
         except Exception as error:

@@ -15,12 +15,12 @@ import xarray as xr
 
 from .coupling import Chain, Plan, Probe, collect, output_probes, read_observations
 from .coupling.accounts import CHAIN
-from .coupling.chain import Progress
 from .coupling.closing import warn_at_close
 from .coupling.datasets import as_dataset, budget_attributes
 from .coupling.loading import Config
 from .coupling.resolving import resolve
 from .coupling.restart import require_own_models
+from .coupling.stepping import Progress
 from .errors import ConfigError, located
 from .evaluation.chain_scores import cold_start_of, comparisons
 from .evaluation.scores import score_table

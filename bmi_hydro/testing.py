@@ -50,7 +50,8 @@ class Case:
         return simulate(self.model, self.forcing, outputs="all", **self._with(parameters))
 
     def _with(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        return {**self.settings, "parameters": {**self.settings.get("parameters", {}), **parameters}}
+        recorded = {p.name: p.default for p in self.declared.parameters if p.mean_of}  # else they follow the record
+        return {**self.settings, "parameters": {**recorded, **self.settings.get("parameters", {}), **parameters}}
 
     def start(self, parameters: dict[str, Any] | None = None, **config: Any) -> ComponentBmi:
         bmi = self.bmi_class()

@@ -1,3 +1,4 @@
+import math
 import os
 import subprocess
 import sys
@@ -6,8 +7,10 @@ import numpy as np
 import pytest
 
 import bmi_hydro as bh
+from bmi_hydro import Entry
 from bmi_hydro.evaluation import metric
-from bmi_hydro.registry import registry
+from bmi_hydro.registry import Catalogue, registry
+from tests.advice import warned
 from tests.toys import rain
 
 peak_error = metric(best=0)(lambda simulated, observed: simulated.max(axis=-1) - observed.max())
@@ -54,3 +57,11 @@ def test_a_bad_plugin_is_named_and_harms_no_other(tmp_path, source, complaint):
     command, environment = [sys.executable, "-m", "bmi_hydro", "list"], {**os.environ, "PYTHONPATH": str(tmp_path)}
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert "mordor_sd" in result.stdout and complaint in result.stderr and "odd" in result.stderr
+
+
+def test_a_name_that_gives_way_stays_with_the_plugin_that_had_it():
+    ours, theirs = Entry("x", "math:pi", gives_way=True), Entry("x", "math:e")
+    assert Catalogue("component", {"x": [("ours", ours)]}, {}).load("x") == math.pi
+    both = Catalogue("component", {"x": [("ours", ours), ("theirs", theirs)]}, {})
+    assert warned("comes from the plugin theirs. That of ours is math:pi", both.load, "x")[0] == math.e
+    assert not both.clashes

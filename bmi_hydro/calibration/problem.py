@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from bmi_hydro.coupling import Chain, Plan, collect
-from bmi_hydro.coupling.chain import Parameters
 from bmi_hydro.coupling.restart import require_own_models
+from bmi_hydro.coupling.stepping import Parameters
 from bmi_hydro.errors import ConfigError, HydroError, located, warn
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.evaluation.chain_scores import compared_run

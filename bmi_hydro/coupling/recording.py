@@ -9,9 +9,10 @@ import numpy as np
 from bmi_hydro.errors import ConfigError
 from bmi_hydro.numerics import aligned
 
-from .chain import Chain, Progress
+from .chain import Chain
 from .observations import Observed
 from .probes import Probe
+from .stepping import Progress
 
 MAX_VALUES_IN_MEMORY = 150_000_000
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from math import lcm
-from typing import Any, TypeVar
+from typing import Any
 
 from bmi_hydro.clock import Clock, parse_duration
 from bmi_hydro.errors import ConfigError, located, warn
@@ -17,9 +17,9 @@ from .ledger import Ledger
 from .links import ComponentLink, ConstantLink, DataLink
 from .loading import Config, load_config
 from .node import AnyLink, Node
-from .plan import Plan
 from .ports import Port
 from .private import anchored
+from .recorded_means import AnyPlan, with_recorded_means
 from .schedule import schedule
 from .sources import Field, Source
 from .state_file import SavedState, read_state
@@ -27,7 +27,6 @@ from .time_zones import Zoned, shift_onto, warn_of_unshifted
 from .timeline import Span, calendar_of, span_of, stated_start
 from .wiring import Wire, Wires, Wiring
 
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
 LATER_KEYS = ("members", "leaves")
 """Keys of a component that a model may have had as settings first."""
 
@@ -38,7 +37,7 @@ def resolve(kind: type[AnyPlan], config: Config, *, allow_open: bool = False, co
     with document.blamed():
         parts = _Resolver(ChainConfig.checked(document.content), Files(document.folder), allow_open)
         spin_up = parts.config.spin_up
-        return kind(
+        plan = kind(
             document=document,
             config=parts.config,
             files=parts.files,
@@ -54,6 +53,7 @@ def resolve(kind: type[AnyPlan], config: Config, *, allow_open: bool = False, co
             spin_up=spin_up if spin_up and spin_up.cycles else None,
             ledger=Ledger(parts.nodes, parts.wiring),
         )
+        return with_recorded_means(plan)
 
 
 class _Resolver:

@@ -18,6 +18,8 @@ from .state_file import Identity, SavedComponent, SavedState
 
 Signatures = Mapping[str, tuple[float, ...]]
 SINGLE_PRECISION = 1e-6
+KEPT = "parameter."
+"""Before the name of a parameter that a state carries along."""
 
 
 def require_own_models(nodes: Mapping[str, Node], purpose: str) -> None:
@@ -75,7 +77,8 @@ def _numbered_links(node: Node) -> Iterator[tuple[str, ComponentLink]]:
 def capture(node: Node) -> SavedComponent:
     model, links = node.model, dict(_numbered_links(node))
     held = {f"{key}.{what}": values for key, link in links.items() for what, values in node.memory[link].items()}
-    arrays = {name: values.copy() for name, values in {**model.state, **held}.items()}
+    kept = {KEPT + p.name: model.parameters[p.name] for p in model.declaration.parameters if p.mean_of}
+    arrays = {name: values.copy() for name, values in {**model.state, **held, **kept}.items()}
     sources = {key: str(link.source) for key, link in links.items()}
     return SavedComponent(identity_of(model), model.origin, model.members, arrays, model.member_labels, sources)
 

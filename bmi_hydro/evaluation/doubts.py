@@ -7,10 +7,10 @@ import numpy as np
 
 from bmi_hydro.clock import DAY
 from bmi_hydro.coupling import Chain, Observed, Plan
-from bmi_hydro.coupling.chain import Parameters
 from bmi_hydro.coupling.config import SpinUpSpec
 from bmi_hydro.coupling.node import Node
 from bmi_hydro.coupling.periods import Period
+from bmi_hydro.coupling.stepping import Parameters
 from bmi_hydro.coupling.windows import window_length
 from bmi_hydro.io import conversion
 from bmi_hydro.model.budget import area_of

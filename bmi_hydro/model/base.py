@@ -188,6 +188,10 @@ class Model:
                 defaults[name] = np.where(np.isnan(listed), defaults[name], listed)
         return defaults
 
+    def listed_values(self, parameter: Parameter) -> np.ndarray:
+        """What the table of its places gives, with NaN elsewhere."""
+        return self._listed.get(parameter.name, np.full(self.grid_of(parameter).size, np.nan))
+
     def _column_of(self, parameter: Parameter) -> str | None:
         """Letter case counts only where it tells two parameters apart; `x` beside `y` is a coordinate."""
         table, name = self.grid_of(parameter).table, parameter.name

@@ -104,6 +104,11 @@ class Parameter(Variable):
     """Search it in logarithms."""
     calibrate: bool = True
     """Whether it is free unless the user says otherwise. It needs a range."""
+    mean_of: str = ""
+    """An output that does not depend on this parameter, and whose mean over the run is its default.
+
+    A fit and a saved state keep that value. `default` serves only the run that measures it.
+    """
 
     @property
     def quantity(self) -> None:

@@ -20,6 +20,7 @@ def _parameter(parameter: Parameter) -> tuple[str, ...]:
     span = "{:g} to {:g}".format(*parameter.range) if parameter.range else ""
     remarks = [span, "log" * parameter.log, "fixed" * bool(span and not parameter.calibrate)]
     default = "" if parameter.default is None else f"{parameter.default:g}"
+    default = f"the mean of {parameter.mean_of}" if parameter.mean_of else default
     return parameter.name, parameter.unit, default, ", ".join(filter(None, remarks)), parameter.description
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from bmi_hydro.clock import DAY, Clock, format_duration
 from bmi_hydro.coupling import Chain, Probe, read_observations
-from bmi_hydro.coupling.chain import Progress
 from bmi_hydro.coupling.closing import closing_remarks
 from bmi_hydro.coupling.links import DataLink
 from bmi_hydro.coupling.resampling import coarsen
+from bmi_hydro.coupling.stepping import Progress
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.evaluation.chain_scores import comparisons
 from bmi_hydro.io import conversion

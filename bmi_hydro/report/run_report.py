@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from bmi_hydro.coupling import Chain
-from bmi_hydro.coupling.chain import Progress
 from bmi_hydro.coupling.closing import closing_remarks
 from bmi_hydro.coupling.loading import Config
+from bmi_hydro.coupling.stepping import Progress
 from bmi_hydro.errors import ConfigError, warn
 from bmi_hydro.evaluation import Comparison, Period
 from bmi_hydro.evaluation.scores import score_table

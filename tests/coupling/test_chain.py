@@ -4,7 +4,6 @@ import xarray as xr
 
 import bmi_hydro as bh
 from bmi_hydro.bmi import ChainBmi
-from bmi_hydro.coupling import chain as engine
 from bmi_hydro.errors import BmiStateError, UnknownVariableError
 from bmi_hydro.testing import check_component
 from tests.toys import Bucket, Pond, basin, rain
@@ -141,9 +140,9 @@ def test_forms_of_a_parameter(value, expected):
     }
     if expected is None:
         with pytest.raises(bh.DataError, match="does not convert"):
-            engine.Chain(config)
+            Chain(config)
     else:
-        assert list(engine.Chain(config).nodes["land"].model.parameters.k) == expected
+        assert list(Chain(config).nodes["land"].model.parameters.k) == expected
 
 
 def test_a_chain_is_a_bmi_component_with_pushed_inputs():

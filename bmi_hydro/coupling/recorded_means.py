@@ -1,0 +1,93 @@
+"""Parameters that are by default a mean over the record, such as a catchment's annual snowfall."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import xarray as xr
+
+from bmi_hydro.clock import DAY
+from bmi_hydro.errors import ConfigError, located, warn
+from bmi_hydro.io import conversion
+from bmi_hydro.model import Model, Parameter
+
+from .foreign import ForeignModel
+from .plan import Plan
+from .probes import Probe
+from .restart import KEPT
+from .stepping import Stepper
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+
+def _upstream(plan: Plan, name: str) -> set[str]:
+    found, pending = set(), [name]
+    while pending:
+        found.add(current := pending.pop())
+        pending += {link.source.owner for link in plan.nodes[current].component_links} - found
+    return found
+
+
+def _measured(plan: Plan, name: str, parameter: Parameter) -> np.ndarray:
+    """As (member, place), from a run of the component and of all that feeds it."""
+    nodes = {key: node for key, node in plan.nodes.items() if key in _upstream(plan, name)}
+    cure = f"Give it under `parameters`, in {parameter.unit}, or take it from a fit."
+    is_open = plan.span.stop is None or any(not links for node in nodes.values() for links in node.links.values())
+    if is_open or any(isinstance(node.model, ForeignModel) for node in nodes.values()):
+        raise ConfigError(f"{parameter.name} is a mean over the record, which is not known ahead here. {cure}")
+    stepper = Stepper(replace(plan, nodes=nodes, groups=tuple(g for g in plan.groups if g[0] in nodes), saved=None))
+    stepper.start({})
+    model = stepper.nodes[name].model
+    output = model.declaration.exchanged[parameter.mean_of]
+    probe = Probe(name, model, output, model.clock.step)
+    total = np.zeros(probe.shape)
+
+    def add(records: list[np.ndarray]) -> None:  # step by step, so that the windows do not change the bits
+        total[...] = np.cumsum(np.concatenate([total[None], records[0]]), axis=0)[-1]
+
+    stepper.run([probe], add)
+    seconds = stepper.time - plan.span.start
+    means = conversion(output.unit, parameter.unit)(total * model.clock.step / seconds)
+    if seconds < 360 * DAY:
+        warn(
+            f"{model.declaration.name}: {parameter.name} is taken from a record of only {seconds / DAY:.3g} days, as "
+            f"{means.mean():.4g} {parameter.unit}, though it stands for whole years. {cure}"
+        )
+    return means
+
+
+def _kept(plan: Plan, name: str, parameter: Parameter) -> np.ndarray | None:
+    """What the run that saved the state had."""
+    saved = plan.saved and plan.saved.by_component(plan.nodes).get(name)
+    values = saved.arrays.get(KEPT + parameter.name) if saved else None
+    places = plan.nodes[name].model.grid_of(parameter).size
+    return (
+        values.reshape(-1, places) if saved and values is not None and values.size == saved.members * places else None
+    )
+
+
+def _as_given(values: np.ndarray, model: Model, parameter: Parameter) -> float | xr.DataArray:
+    grid = model.grid_of(parameter)
+    array = xr.DataArray(values, {"id": grid.ids}, ("member", "id"))
+    array = array.isel(member=0) if (values == values[0]).all() else array
+    array = array.isel(id=0, drop=True) if grid.size == 1 else array
+    return array if array.ndim else float(array)
+
+
+def with_recorded_means(plan: AnyPlan) -> AnyPlan:
+    """The plan as if those values had been in its config, so that a fit keeps them too."""
+    for name in plan.nodes:
+        model = plan.nodes[name].model
+        for parameter in (
+            p for p in model.declaration.parameters if p.mean_of and p.name not in model.parameter_values
+        ):
+            if not np.isnan(listed := model.listed_values(parameter)).any():
+                continue
+            with located("components", name, "parameters"):
+                kept = _kept(plan, name, parameter)
+                values = np.where(np.isnan(listed), _measured(plan, name, parameter) if kept is None else kept, listed)
+            given, node = {parameter.name: _as_given(values, model, parameter)}, plan.nodes[name]
+            model.reset({**model.parameter_values, **given})
+            spec = node.spec.model_copy(update={"parameters": {**node.spec.parameters, **given}})
+            plan = replace(plan, nodes={**plan.nodes, name: replace(node, spec=spec)})
+    return plan
