@@ -4,6 +4,7 @@ import xarray as xr
 
 import bmi_hydro as bh
 from bmi_hydro.bmi import ChainBmi
+from bmi_hydro.coupling import Chain
 from bmi_hydro.errors import BmiStateError, UnknownVariableError
 from bmi_hydro.testing import check_component
 from tests.toys import Bucket, Pond, basin, rain
