@@ -33,7 +33,7 @@ _SECONDS_IN = {
 _MOMENT = re.compile(
     r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:\.0+)?)?)?\s*(?:Z|\+00:?00)?)?)?)?"
 )
-DATE_FIELDS = ("day_of_year", "month", "second_of_day", "elapsed")
+DATE_FIELDS = ("day_of_year", "month", "second_of_day", "elapsed", "day_of_month")
 
 
 def parse_duration(value: Any) -> int:
@@ -135,6 +135,14 @@ def date_parts(seconds: np.ndarray, calendar: str = STANDARD) -> tuple[np.ndarra
     return year + 1970, month, (day * 365 // 360 if calendar == "360_day" else day) + 1
 
 
+def _day_of_month(seconds: np.ndarray, calendar: str) -> np.ndarray:
+    if calendar == STANDARD:
+        days = (seconds // DAY).astype("datetime64[D]")
+        return (days - days.astype("datetime64[M]")).astype(np.int64) + 1
+    year = np.concatenate([np.arange(1, length + 1) for length in _MONTH_LENGTHS[calendar]])
+    return year[seconds // DAY % len(year)]
+
+
 @dataclass(frozen=True)
 class Clock:
     """Equal steps from `start`. A stamp opens its step."""
@@ -168,7 +176,7 @@ class Clock:
         """The rows of DATE_FIELDS at the start of each step. `elapsed` counts seconds from `origin`."""
         seconds = self.seconds(first, count)
         _, month, day_of_year = date_parts(seconds, self.calendar)
-        return np.stack([day_of_year, month, seconds % DAY, seconds - origin])
+        return np.stack([day_of_year, month, seconds % DAY, seconds - origin, _day_of_month(seconds, self.calendar)])
 
 
 def _require_regular(seconds: np.ndarray, steps: np.ndarray, calendar: str) -> None:

@@ -9,16 +9,19 @@ from .declaration import Budget, Declaration, Input, Output, Parameter, State, S
 from .files import Files
 from .forms import PerMember
 from .grid import Grid
+from .hypsometry import CURVE_SETTINGS, Curve, curve_of
 from .settings import CELL_SETTINGS, FRACTION, NON_NEGATIVE, POSITIVE, Domain, Duration, Setting
 
 __all__ = [
     "CELL_SETTINGS",
+    "CURVE_SETTINGS",
     "FRACTION",
     "NON_NEGATIVE",
     "POSITIVE",
     "Balance",
     "Block",
     "Budget",
+    "Curve",
     "Declaration",
     "Domain",
     "Duration",
@@ -34,5 +37,6 @@ __all__ = [
     "Steps",
     "Table",
     "Variable",
+    "curve_of",
     "repeat_lanes",
 ]

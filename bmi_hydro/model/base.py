@@ -96,6 +96,10 @@ class Model:
         """The stores that a spin-up watches, along lanes or members. Their zero has to be no arbitrary datum."""
         return [*(self.state[state.name] for state in self.declaration.states if state.water), self.storage()]
 
+    def usual_range(self, name: str) -> tuple[float, float] | None:
+        """The values of a parameter that get no warning: by default, the range that is searched."""
+        return self.declaration.pick(self.declaration.parameters, name, "parameter").range
+
     def idle_parameters(self) -> Collection[str]:
         """Parameters that have no effect with these settings. Calibration leaves them alone."""
         return ()
@@ -287,8 +291,8 @@ class Model:
 
     def warn_of_unusual(self, names: Collection[str]) -> None:
         for parameter in self.declaration.parameters:
-            if parameter.name in names and parameter.range:
-                values, (low, high) = self.parameters[parameter.name], parameter.range
+            if parameter.name in names and (usual := self.usual_range(parameter.name)):
+                values, (low, high) = self.parameters[parameter.name], usual
                 if (unusual := values[(values < low) | (values > high)]).size:
                     message = f"{parameter.name} = {unusual[0]:g} is outside its usual range, {low:g} to {high:g}"
                     warn(f"{self.declaration.name}: {message}.")

@@ -25,7 +25,7 @@ class Block(Bundle):
     """What `Model.derive` returned."""
     state: Bundle
     dates: Bundle
-    """At the start of each step, as integers: day_of_year (from 1), month (from 1), second_of_day
+    """At the start of each step, as integers: day_of_year (from 1), month and day_of_month (from 1), second_of_day
     (UTC) and elapsed (seconds since the simulation began, across restarts)."""
 
 

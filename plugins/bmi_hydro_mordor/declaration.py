@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from bmi_hydro.model import (
     CELL_SETTINGS,
+    CURVE_SETTINGS,
     FRACTION,
     NON_NEGATIVE,
     POSITIVE,
@@ -84,9 +85,7 @@ OUTPUTS = (
     Output("zone_melt", "mm d-1", "Snowmelt in each zone", dims=ZONE),
 )
 ZONE_SETTINGS = (
-    Setting("hypsometry", object, "Elevations in m at equal steps of area, low to high: a list, a table's path, or "
-            "{path, column}. A table may have a column per cell id", example=[400, 700, 900, 1150, 1700]),
-    Setting("dem", object, "Elevations of equal pixels in any order, as an array or a raster, instead of a curve"),
+    *CURVE_SETTINGS,
     Setting("zones", object, "A number of equal-area zones, or a table with elevation and area_fraction (and cell). "
             "By default zones hold 5 to 50 % of the area and span under 350 m"),
 )
