@@ -1,4 +1,4 @@
-"""MORDOR SD and V1, after Garavaglia et al. (2017)."""
+"""MORDOR SD, V1 and a reconstruction of V0, after Garavaglia et al. (2017), and MORDOR6."""
 
 from bmi_hydro import Entry, hookimpl
 
@@ -13,4 +13,18 @@ def bmi_hydro_components() -> list[Entry]:
             "runoff",
         ),
         Entry("mordor_v1", f"{__name__}.model:MordorV1", "MORDOR, lumped", "runoff"),
+        Entry(
+            "mordor_v0",
+            f"{__name__}.original.model:MordorV0",
+            "The original MORDOR, a reconstruction",
+            "runoff",
+            gives_way=True,
+        ),
+        Entry(
+            "mordor6",
+            f"{__name__}.original.model:Mordor6",
+            "The original MORDOR's stores, without snow",
+            "runoff",
+            gives_way=True,
+        ),
     ]

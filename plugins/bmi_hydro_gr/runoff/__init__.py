@@ -1,0 +1,1 @@
+"""GR4J, GR5J, GR6J and GR4H."""
