@@ -8,6 +8,7 @@ from math import inf, pi
 from .engine.expressions import Expression, Value, as_expression, maximum, minimum, symbol, where
 from .engine.functions import cos, exp, gamma_upper, ln, logistic, normal_cdf, sin
 from .engine.system import DT, at_start
+from .smoothing import STORE_OFFSET, STORE_WIDTH, TEMPERATURE_WIDTH
 
 # fmt: off
 __all__ = [
@@ -51,9 +52,9 @@ def quot(a: Expression, b: Expression) -> Expression:
 
 
 def below(S: Value, C: Value) -> Expression:
-    """A smooth "S is under C": 1/2 at 0.95 C, over a width of 0.01 C, or of 0.01 mm if C is not positive."""
-    C = as_expression(C)
-    return logistic((0.95 * pos(C) - S) * where(0.01 * C > 0, 100 / C, 100))
+    """A smooth "S is under C". By default it is 1/2 at 0.95 C, over 0.01 C, or over 0.01 mm if C is not positive."""
+    C, middle, steepness = as_expression(C), 1 - STORE_WIDTH * STORE_OFFSET, 1 / STORE_WIDTH
+    return logistic((middle * pos(C) - S) * where(STORE_WIDTH * C > 0, steepness / C, steepness))
 
 
 def above(S: Value, C: Value) -> Expression:
@@ -61,8 +62,8 @@ def above(S: Value, C: Value) -> Expression:
 
 
 def cold(T: Value, threshold: Value) -> Expression:
-    """The share of precipitation that is snow: 1/2 at the threshold, over a width of 0.01 degC."""
-    return logistic((threshold - T) * 100)
+    """The share of precipitation that is snow: 1/2 at the threshold, by default over a width of 0.01 K."""
+    return logistic((threshold - T) * (1 / TEMPERATURE_WIDTH))
 
 
 def limited(q: Value, S: Value) -> Expression:

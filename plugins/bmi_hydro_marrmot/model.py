@@ -14,7 +14,9 @@ from .engine.kernel import build_kernel
 from .engine.queues import queue_tables
 from .engine.solvers import UNCONVERGED
 from .engine.system import System
+from .ranges import widened
 from .season import season_at
+from .smoothing import USUAL_SMOOTHING
 
 IMPLAUSIBLE = 1e6
 """No catchment holds this many mm."""
@@ -24,6 +26,8 @@ class Structure(Model):
     """The base of the classes that `structure` makes."""
 
     system: ClassVar[System]
+    adjustable_system: ClassVar[System]
+    """The same, with the smoothers' parameters as symbols."""
     constants: ClassVar[Mapping[str, float]]
     """The settings that the equations use, with the values that are assumed for them."""
     start: ClassVar[Callable[[Any], Mapping[str, Any]]]
@@ -53,8 +57,27 @@ class Structure(Model):
 
     def layout(self) -> dict[str, Grid]:
         parameters = tuple(parameter.name for parameter in self.declaration.parameters)
-        self.kernel = build_kernel(self.system, self.settings.solver, parameters, ("tolerance", *self.constants))
+        self.smoothing = self._adjusted_smoothing()
+        system = self.adjustable_system if self.smoothing else self.system
+        numbers = ("tolerance", *self.constants, *self.smoothing)
+        self.kernel = build_kernel(system, self.settings.solver, parameters, numbers)
+        if self.settings.parameter_ranges == "wide":
+            self.declaration = self.declaration.but(parameters=tuple(map(widened, self.declaration.parameters)))
         return super().layout()
+
+    def _adjusted_smoothing(self) -> dict[str, float]:
+        """The smoothers' parameters that the equations use, or none if they all have their usual values."""
+        width, offset = self.settings.store_smoothing, self.settings.store_offset
+        if width * offset >= 1:
+            raise ConfigError(
+                f"store_smoothing times store_offset is {width * offset:g}, which puts each threshold at an empty "
+                "store or below. Lower either, so that their product is under 1.",
+                key=("store_smoothing",),
+            )
+        used = {
+            name: getattr(self.settings, name) for name in USUAL_SMOOTHING if name in self.adjustable_system.symbols
+        }
+        return {} if used.items() <= USUAL_SMOOTHING.items() else used
 
     def block(self, *arguments: Any, **options: Any) -> Block:
         """The season is added here, since a restart moves the origin after `derive`."""
@@ -66,7 +89,7 @@ class Structure(Model):
 
     def derive(self) -> dict[str, Any]:
         given = {name: value for name in self.constants if (value := getattr(self.settings, name)) is not None}
-        settings = {"tolerance": self.settings.tolerance, **self.constants, **given}
+        settings = {"tolerance": self.settings.tolerance, **self.constants, **given, **self.smoothing}
         tables = {name: np.array([value], float) for name, value in settings.items()}
         hydrographs = []
         for queue in self.system.queues:

@@ -21,11 +21,13 @@ from bmi_hydro.model import (
     Steps,
 )
 
-from .engine.expressions import Expression, Value, as_expression, symbol
+from .engine.expressions import Expression, Value, as_expression, substitute, symbol
 from .engine.kernel import FORCING
 from .engine.solvers import SOLVERS
 from .engine.system import System
 from .model import Structure
+from .ranges import RANGES_SETTING
+from .smoothing import AS_NUMBERS, SMOOTHING_SETTINGS
 
 __all__ = [
     "ANY",
@@ -57,12 +59,14 @@ SOLVER_SETTINGS = (
     Setting("solver", str, "How a step is taken", default="implicit_euler", choices=tuple(SOLVERS)),
     Setting("tolerance", float, "The adaptive solver's error per sub-step", default=0.01, unit="mm", domain=POSITIVE),
 )
+VARIANT_SETTINGS = (*SMOOTHING_SETTINGS, RANGES_SETTING)
 SOLVER_STATES = (
     State("unconverged_steps", "1", "Steps so far whose equations were not solved", output=True),
     State("rounding", "mm", "What rounding has dropped from huge stores, until the next step returns it"),
     State("largest_residual", "mm", "The largest residual of any step so far"),
 )
 RESERVED = {*FORCING.values(), "t", "dt", "season", "ordinates", "spans", *(s.name for s in SOLVER_SETTINGS)}
+RESERVED |= {setting.name for setting in VARIANT_SETTINGS}
 
 
 def parameter(
@@ -99,12 +103,20 @@ class Rates:
             *(Output(name, "mm d-1", description) for name, (_, description) in self.fluxes.items()),
         )
 
-    def system(self, stores: Collection[str], deficits: Sequence[str], positive: Sequence[str]) -> System:
+    def system(
+        self,
+        stores: Collection[str],
+        deficits: Sequence[str],
+        positive: Sequence[str],
+        fixed: Mapping[Expression, Expression] = AS_NUMBERS,
+    ) -> System:
+        """`fixed` gives numbers for some symbols."""
         if set(stores) != set(self.changes):
             raise TypeError(f"Rates needs dS/dt for {', '.join(stores)}, but has it for {', '.join(self.changes)}.")
         reported = self.outflows | {name: flux for name, (flux, _) in self.fluxes.items()}
-        changes = {name: self.changes[name] for name in stores}
-        return System(changes, {name: as_expression(flux) for name, flux in reported.items()}, deficits, positive)
+        changes = dict(zip(stores, substitute((self.changes[name] for name in stores), fixed), strict=True))
+        fluxes = dict(zip(reported, substitute(map(as_expression, reported.values()), fixed), strict=True))
+        return System(changes, fluxes, deficits, positive)
 
 
 def structure(
@@ -172,11 +184,17 @@ def structure(
             outputs=rates.outputs(),
             states=(*water, *queues, *SOLVER_STATES),
             parameters=tuple(parameters),
-            settings=(*CELL_SETTINGS, *SOLVER_SETTINGS, *(replace(s, default=None) for s in settings)),
+            settings=(
+                *CELL_SETTINGS,
+                *SOLVER_SETTINGS,
+                *VARIANT_SETTINGS,
+                *(replace(s, default=None) for s in settings),
+            ),
             budget=Budget(("precipitation",), tuple(rates.outflows)),
             steps=Steps("1h", "1d"),
         )
         members = {"declaration": declaration, "system": system, "start": initial}
+        members |= {"adjustable_system": rates.system(stores, deficits, stay_positive, {})}
         members |= {"constants": {s.name: s.default for s in settings}, "__doc__": title}
         return type(equations.__name__, (Structure,), {**members, "__module__": equations.__module__})
 
