@@ -14,7 +14,7 @@ CHAIN = """
 data: {fulda: data/fulda.csv}
 components:
   pet: {model: pet_oudin, latitude: 50.8}
-  land: {model: gr4j, area_km2: 2976.41}
+  land: {model: my_gr4j, area_km2: 2976.41}
 observations: {land.runoff: fulda.discharge}
 calibration: {period: [1980, 1984], runs: 1500, seed: 1}
 """
@@ -45,7 +45,7 @@ def test_it_imports_only_public_modules():
 
 
 def test_it_is_listed_runs_in_a_chain_and_calibrates(python, tmp_path):
-    assert re.search(r"(?m)^ +gr4j +The classic daily GR4J", python("-m", "bmi_hydro", "list", "runoff"))
+    assert re.search(r"(?m)^ +my_gr4j +The classic daily GR4J", python("-m", "bmi_hydro", "list", "runoff"))
     python("-m", "bmi_hydro", "example", "fulda")
     (tmp_path / "chain.yaml").write_text(CHAIN)
     python("-m", "bmi_hydro", "run", "chain.yaml")
@@ -62,6 +62,6 @@ def test_it_is_listed_runs_in_a_chain_and_calibrates(python, tmp_path):
 
 
 def test_it_has_an_example_and_the_hosts_classes(python, tmp_path):
-    python("-m", "bmi_hydro", "example", "gr4j")
-    code = "from bmi_hydro.hosts.pymt import gr4j; m = gr4j(); m.initialize('gr4j.yaml'); m.update(); print(m.get_current_time(), open(m.METADATA + '/parameters.yaml').read())"
+    python("-m", "bmi_hydro", "example", "my_gr4j")
+    code = "from bmi_hydro.hosts.pymt import my_gr4j; m = my_gr4j(); m.initialize('my_gr4j.yaml'); m.update(); print(m.get_current_time(), open(m.METADATA + '/parameters.yaml').read())"
     assert re.match(r"(?s)86400.0 .*x4:", python("-c", code))

@@ -20,7 +20,7 @@ from bmi_hydro.model import (
 from bmi_hydro.numerics import Lanes, Real, convolve, expm1, inlined, kernel, lags_in_use, maximum, sqrt
 
 DECLARATION = Declaration(
-    name="gr4j",
+    name="my_gr4j",
     title="GR4J",
     citation="Perrin, Michel and Andréassian (2003), Journal of Hydrology 279, 275-289",
     inputs=(Input("precipitation"), Input("pet")),
