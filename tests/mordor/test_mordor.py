@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import bmi_hydro as bh
 from bmi_hydro.clock import Clock
 from bmi_hydro.generated import generated_weather
+from bmi_hydro.model import Curve
 from bmi_hydro_mordor.declaration import MORDOR_SD
-from bmi_hydro_mordor.zones import Curve
+from bmi_hydro_mordor.zones import edges_by_rule
 from tests.mordor import plain
 
 SITE = {"latitude": 44.6, "area_km2": 800}
@@ -87,7 +88,7 @@ def test_cells_with_their_own_curves_equal_separate_runs():
 @given(st.lists(st.floats(0, 400), min_size=1, max_size=30))
 def test_zones_follow_the_papers_rules(rises):
     curve = Curve(np.linspace(0, 1, len(rises) + 1), np.cumsum([0, *rises]))
-    edges = curve.edges_by_rule()
+    edges = edges_by_rule(curve)
     shares, spans = np.diff(edges), np.diff(curve.at(edges))
     assert (edges[0], edges[-1]) == (0, 1)
     assert shares.min() >= 0.05 - 1e-9 and shares.max() <= 0.5 + 1e-9

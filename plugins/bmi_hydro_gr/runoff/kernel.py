@@ -1,23 +1,31 @@
 """The steps of the GR models, for a tile of catchments or members. Depths are mm per step."""
 
+from math import prod
+
 from bmi_hydro.model import Block
 from bmi_hydro.numerics import (
     Kernel,
     Lanes,
     Real,
-    convolve,
+    any_lane,
     exp,
     expm1,
     fma,
     inlined,
     kernel,
-    lags_in_use,
     log,
     maximum,
     minimum,
+    scratch,
     sqrt,
     where,
 )
+
+from .hydrographs import STACKED, close, delayed, opened
+
+SERIES = tuple(-prod((-0.25 - j) / (j + 1) for j in range(n)) for n in range(1, 12))
+"""1 - (1 + u)^(-1/4) is u times this polynomial in u, to rounding, while u is under SERIES_END."""
+SERIES_END = 0.04
 
 
 @inlined
@@ -26,6 +34,20 @@ def kept(store: Real, per_scale: Real) -> Real:
     level = store * per_scale
     square = level * level
     return store / sqrt(sqrt(fma(square, square, 1.0)))
+
+
+@inlined
+def percolation(s: Real, per_scale: Real) -> Real:
+    """The same drainage, without roots. A store within its capacity is within the series' reach."""
+    square = (s * per_scale) * (s * per_scale)
+    u, c = square * square, SERIES
+    u2 = u * u
+    u4 = u2 * u2
+    low, middle = fma(fma(c[3], u, c[2]), u2, fma(c[1], u, c[0])), fma(fma(c[7], u, c[6]), u2, fma(c[5], u, c[4]))
+    drained = s * u * fma(fma(fma(c[10], u2, fma(c[9], u, c[8])), u4, middle), u4, low)
+    if any_lane(u > SERIES_END):
+        return where(u > SERIES_END, s - kept(s, per_scale), drained)
+    return drained
 
 
 @inlined
@@ -56,26 +78,26 @@ def kernel_for(*, linear_exchange: bool = False, one_hydrograph: bool = False, e
             p = block.parameters[tile]
             per_x1, per_x3, per_percolation = 1.0 / p.x1, 1.0 / p.x3, 1.0 / (derived.beta * p.x1)
             s, r = state.s[tile], state.r[tile]
-            lags_b = lags_in_use(derived.ordinates_b, state.queue_b, tile)
+            b = opened(derived.ordinates_b, state.queue_b, tile, scratch(tile, STACKED), scratch(tile, STACKED))
             if not one_hydrograph:
-                lags_a = lags_in_use(derived.ordinates_a, state.queue_a, tile)
+                a = opened(derived.ordinates_a, state.queue_a, tile, scratch(tile, STACKED), scratch(tile, STACKED))
             if exponential:
                 e, per_x6 = state.e[tile], 1.0 / p.x6
             for t in range(block.steps):
                 water, demand = dt * forcing.precipitation[t, tile], dt * forcing.pet[t, tile]
                 surplus = water - demand
                 gain = soil_gain(s, surplus, p.x1, per_x1)
-                wetted = s + gain
-                s = kept(wetted, per_percolation)
+                drained = percolation(s + gain, per_percolation)
+                s = s + gain - drained
                 # Rounding must not put negative water into a queue.
-                effective = where(surplus > 0.0, maximum(surplus - gain, 0.0), 0.0) + (wetted - s)
+                effective = where(surplus > 0.0, maximum(surplus - gain, 0.0), 0.0) + drained
 
                 if one_hydrograph:
-                    delayed = convolve(effective, derived.ordinates_b, state.queue_b, lags_b, tile)
-                    slow, quick = 0.9 * delayed, 0.1 * delayed
+                    routed = delayed(effective, b, derived.ordinates_b, state.queue_b, tile)
+                    slow, quick = 0.9 * routed, 0.1 * routed
                 else:
-                    slow = convolve(0.9 * effective, derived.ordinates_a, state.queue_a, lags_a, tile)
-                    quick = convolve(0.1 * effective, derived.ordinates_b, state.queue_b, lags_b, tile)
+                    slow = delayed(0.9 * effective, a, derived.ordinates_a, state.queue_a, tile)
+                    quick = delayed(0.1 * effective, b, derived.ordinates_b, state.queue_b, tile)
 
                 level = r * per_x3
                 potential = p.x2 * (level - p.x5) if linear_exchange else p.x2 * level * level * level * sqrt(level)
@@ -94,9 +116,12 @@ def kernel_for(*, linear_exchange: bool = False, one_hydrograph: bool = False, e
                 out.runoff[t, tile] = per_dt * (runoff + (filled - r))
                 out.evaporation[t, tile] = per_dt * where(surplus > 0.0, demand, water - gain)
                 out.exchange[t, tile] = per_dt * (exchange + (filled - fed))
-                out.percolation[t, tile] = per_dt * (wetted - s)
+                out.percolation[t, tile] = per_dt * drained
                 out.s[t, tile], out.r[t, tile] = s, r
             state.s[tile], state.r[tile] = s, r
+            close(b, state.queue_b, tile)
+            if not one_hydrograph:
+                close(a, state.queue_a, tile)
             if exponential:
                 state.e[tile] = e
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from bmi_hydro.model import Curve
 
+MOST_BANDS = 100
 WETTER_PER_M = 0.00041
 WETTEST = 4000.0
 """Precipitation stops growing at this elevation, in m."""

@@ -17,6 +17,8 @@ from bmi_hydro.model import (
     Steps,
 )
 
+from .bands import MOST_BANDS
+
 BAND = ("band",)
 LAND = Domain(-500, 9000)
 
@@ -61,7 +63,7 @@ CEMANEIGE = Declaration(
     settings=(
         *CELL_SETTINGS,
         *CURVE_SETTINGS,
-        Setting("bands", int, "Bands of equal area: by default 5, or 1 without a curve", domain=Domain(1, 100)),
+        Setting("bands", int, "Bands of equal area: by default 5, or 1 without a curve", domain=Domain(1, MOST_BANDS)),
         Setting("forcing_elevation", float, "Where the forcing applies, unless `cells` has a column of this name. By "
                 "default the curve's median, or `elevation` without a curve", unit="m", domain=LAND),
         Setting("lapse_rates", object, "The fall of temperature in K per 100 m: a number, or a table with month, day "
