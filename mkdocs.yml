@@ -14,6 +14,7 @@ nav:
       - sim-chain.md
       - basin-setup.md
       - calibration.md
+      - combining.md
       - studies.md
       - rapid.md
       - hosts.md

@@ -10,7 +10,7 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .bmi import components
-    from .calibration import calibrate, latin_hypercube, sample, sensitivity, split_sample
+    from .calibration import calibrate, combine, latin_hypercube, sample, sensitivity, split_sample
     from .evaluation import score
     from .io import read
     from .numerics import threads
@@ -25,6 +25,7 @@ spare_address_space()
 # Imported at first use, so that listing plugins and `--help` load neither numba nor xarray.
 _HOMES = {
     "calibrate": "calibration",
+    "combine": "calibration",
     "latin_hypercube": "calibration",
     "sample": "calibration",
     "sensitivity": "calibration",
@@ -49,6 +50,7 @@ __all__ = [
     "HydroWarning",
     "__version__",
     "calibrate",
+    "combine",
     "compare",
     "components",
     "hookimpl",

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from .combining import is_combination, model_named
 from .errors import ConfigError
 from .io import format_yaml, replacing
 from .registry import registry, suggest_name
@@ -38,7 +39,7 @@ def generated_example(name: str) -> tuple[dict[str, Any], dict[str, str]]:
     from .generated import example_forcing, example_settings
     from .model import Table
 
-    declared = registry().catalogue("component").load(name).declaration
+    declared = model_named(name).declaration
     forcing = example_forcing(declared, EXAMPLE_STEPS)
     header = ",".join(["time", *map(str, forcing)])
     units = ",".join(["#", *(values.attrs["units"] for values in forcing.values())])
@@ -53,7 +54,7 @@ def generated_example(name: str) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _generated_files(name: str) -> dict[str, bytes]:
-    declared = registry().catalogue("component").load(name).declaration
+    declared = model_named(name).declaration
     config, files = generated_example(name)
     if {"precipitation", "runoff"} <= declared.exchanged.keys() and declared.steps.usual == "1d":
         config["warm_up"] = "365d"
@@ -67,7 +68,7 @@ def _generated_files(name: str) -> dict[str, bytes]:
 def write_example(name: str, folder: Path) -> list[Path]:
     """Write a config and its data into `folder`, the config first. An edited file is never replaced."""
     catalogue = registry().catalogue("component")
-    if name not in (known := [*shipped(), *catalogue.entries, *catalogue.clashes]):
+    if name not in (known := [*shipped(), *catalogue.entries, *catalogue.clashes]) and not is_combination(name):
         raise ConfigError(f"There is no example '{name}'. {suggest_name(name, known)}")
     files = {folder / key: v for key, v in (_shipped_files if name in shipped() else _generated_files)(name).items()}
     for path, content in files.items():

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from bmi_hydro.clock import DATE_FIELDS
+from bmi_hydro.combining import model_named
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.registry import registry
 
 from .base import BaseBmi
 from .lazy import summary_of
@@ -45,7 +45,7 @@ class ComponentBmi(BaseBmi):
 
     @classmethod
     def model_class(cls) -> "type[Model]":
-        return registry().catalogue("component").load(cls.model) if isinstance(cls.model, str) else cls.model
+        return model_named(cls.model) if isinstance(cls.model, str) else cls.model
 
     def get_component_name(self) -> str:
         return self.model if isinstance(self.model, str) else self.model.declaration.name

@@ -4,11 +4,14 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from bmi_hydro.combining import is_combination, model_named
 from bmi_hydro.registry import registry
 
 
 def summary_of(name: str) -> str:
     """A name that two plugins claim fails only when it is used, since hosts load all their entries at once."""
+    if is_combination(name):
+        return model_named(name).declaration.title
     catalogue = registry().catalogue("component")
     return catalogue.clashes.get(name) or catalogue.entry(name).summary
 
@@ -18,7 +21,7 @@ def component_attributes(namespace: dict[str, Any], make: Callable[[str], type])
 
     def attribute(name: str) -> Any:
         catalogue = None if name.startswith("_") else registry().catalogue("component")
-        if catalogue is None or (name not in catalogue.entries and name not in catalogue.clashes):
+        if catalogue is None or not (name in catalogue.entries or name in catalogue.clashes or is_combination(name)):
             raise AttributeError(f"module '{namespace['__name__']}' has no attribute or component '{name}'")
         return namespace.setdefault(name, make(name))
 

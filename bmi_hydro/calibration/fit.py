@@ -1,6 +1,7 @@
 """The result of a calibration."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +13,9 @@ import pandas as pd
 from bmi_hydro.coupling import Chain
 from bmi_hydro.coupling.config import shorthand
 from bmi_hydro.coupling.private import private
-from bmi_hydro.evaluation import Comparison
-from bmi_hydro.evaluation.scores import score_table
+from bmi_hydro.evaluation import Comparison, Period
+from bmi_hydro.evaluation.regimes import Season
+from bmi_hydro.evaluation.scores import per_gauge, score_table
 from bmi_hydro.report import FittedValue, Outcome, hydrograph, observe, save_page
 
 from .saving import save_config, self_contained
@@ -58,6 +60,12 @@ class Fit:
         self._comparisons = problem.compared(self._by_component)
 
     @property
+    def model(self) -> Any:
+        """What `simulate` takes with `parameters`; for a chain, by component."""
+        models = {name: node.spec.model for name, node in self._plan.nodes.items()}
+        return next(iter(models.values())) if len(models) == 1 else models
+
+    @property
     def comparisons(self) -> list[Comparison]:
         """The best run against each observed series, over the whole record."""
         return [replace(c, simulated=c.simulated.copy(), observed=c.observed.copy()) for c in self._comparisons]
@@ -66,6 +74,25 @@ class Fit:
     def scores(self) -> pd.DataFrame:
         """A row per variable, gauge and period."""
         return score_table(self._comparisons, self._periods)
+
+    def _during(self, period: Any) -> list[Comparison]:
+        """By default from the start of the first scored period."""
+        known = self._periods.get(period) if isinstance(period, str) else None
+        whole = Period(min(one.start for one in self._periods.values()), self._plan.span.stop or 0)
+        chosen = known or (whole if period is None else Period.parse(period, self._plan.span.calendar))
+        return [one.during(chosen) for one in self._comparisons]
+
+    def floods(self, events: Mapping[str, Any]) -> pd.DataFrame:
+        """The errors of the same floods at every gauge. `events` has a period for each name."""
+        return per_gauge((one for one in self._comparisons if one.is_flow), lambda one: one.floods(events=events))
+
+    def regimes(self, by: Season = "month", period: Any = None) -> pd.DataFrame:
+        """The mean year of each observed variable and gauge. `period` may be "calibration" or "validation"."""
+        return per_gauge(self._during(period), lambda one: one.regime(by).reset_index())
+
+    def flow_classes(self, quantiles: Sequence[float] = (0.4, 0.7), period: Any = None) -> pd.DataFrame:
+        """Scores at every gauge by class of observed flow."""
+        return per_gauge((one for one in self._during(period) if one.is_flow), lambda one: one.flow_classes(quantiles))
 
     @property
     def values(self) -> list[FittedValue]:

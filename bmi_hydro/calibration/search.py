@@ -38,6 +38,13 @@ class Search:
         self._saved = np.empty((0, len(problem.space.axes))), np.empty(0)
         self._used, self._best, self._saved_at = 0, np.inf, time.monotonic()
 
+    @classmethod
+    def at_start(cls, problem: Problem) -> "Search":
+        """A search of one run, with the configured values."""
+        search, start = cls(problem), problem.space.start[None]
+        search._generations.append((start, problem.losses(start)))
+        return search
+
     @property
     def points(self) -> np.ndarray:
         return np.concatenate([points for points, _ in self._generations])

@@ -2,14 +2,14 @@ from typing import Annotated
 
 import typer
 
+from bmi_hydro.combining import model_named
 from bmi_hydro.model.tables import declaration_tables
-from bmi_hydro.registry import registry
 from bmi_hydro.terminal import print_table
 
 
 def command(name: Annotated[str, typer.Argument(help="A name from `bmi-hydro list`.", show_default=False)]) -> None:
     """Show a component's inputs, outputs, states, parameters and settings."""
-    declared = registry().catalogue("component").load(name).declaration
+    declared = model_named(name).declaration
     steps = declared.steps
     print(f"{name}: {declared.title}\n{declared.citation}")
     print(f"Steps: {steps.shortest} to {steps.longest or 'any length'}. BMI class: bmi_hydro.bmi.{name}")

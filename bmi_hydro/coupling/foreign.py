@@ -9,6 +9,7 @@ import bmipy
 import numpy as np
 
 from bmi_hydro.clock import format_duration, format_time, parse_span
+from bmi_hydro.combining import is_combination, model_named
 from bmi_hydro.errors import ConfigError, PluginError, located, warn
 from bmi_hydro.io.units import find_conversion, is_unit, spell
 from bmi_hydro.model import (
@@ -24,7 +25,7 @@ from bmi_hydro.model import (
     Steps,
 )
 from bmi_hydro.model.block import repeat_lanes
-from bmi_hydro.registry import import_target, registry
+from bmi_hydro.registry import import_target
 from bmi_hydro.vocabulary import quantity_named
 
 from .remote import SCHEME, cause_of, connect
@@ -171,8 +172,8 @@ def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[M
     """The model that `model:` names: a registered one, a Model or BMI class, a server, or an initialised BMI object."""
     if isinstance(model, str) and model.startswith(SCHEME):
         return _declare(model, connect(model, settings.get("config"), files.folder), settings)
-    if isinstance(model, str) and ":" not in model:
-        return registry().catalogue("component").load(model)
+    if isinstance(model, str) and (":" not in model or is_combination(model)):
+        return model_named(model)
     found = _import_class(model) if isinstance(model, str) else model
     label = model if isinstance(model, str) else getattr(model, "__name__", type(model).__name__)
     if isinstance(found, bmipy.Bmi):

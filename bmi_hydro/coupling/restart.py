@@ -113,7 +113,7 @@ def _mismatch(node: Node, saved: SavedComponent, ours: Identity, continues: bool
         for dim, their_size, size in zip(
             state.dims, saved.arrays[state.name].shape, model.shape_of(state), strict=False
         ):
-            if their_size != size and dim != "lag":
+            if their_size != size and not dim.endswith("lag"):
                 return f"has {their_size} entries along '{dim}', not {size}"
     for dim in _differ(theirs.axes, ours.axes, SINGLE_PRECISION):
         if (labels := model.axis_labels(dim)) is not None:

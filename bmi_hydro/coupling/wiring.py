@@ -265,6 +265,10 @@ class Wiring:
         hint = f"Each of the components {listing(makers)} computes it." if makers else ""
         hint = variable.advice or hint or (nearest if nearest.startswith("Did") else "")
         known = [port for port in offered if port.owner in self.sources]
+        if "pet_oudin" in makers and isinstance(self.config.components[name].model, str):
+            hint += (
+                f' To put one in front, name the model "pet_oudin+{self.declared[name].name}", and give the latitude.'
+            )
         if rewording.get():  # the caller has a Dataset, and no config
             maker = next((maker for maker in makers if maker == "pet_oudin"), None)
             value = f'bh.simulate("{maker}", forcing, latitude=LATITUDE).{wanted}' if maker else "SERIES"

@@ -22,6 +22,7 @@ from .metrics import (
     water_balance,
 )
 from .ratings import moriasi_rating, sim_rating
+from .regimes import regime
 from .scores import Comparison, score
 from .signatures import baseflow_index, no_flow_frequency, signature
 
@@ -44,6 +45,7 @@ __all__ = [
     "no_flow_frequency",
     "nse",
     "pbias",
+    "regime",
     "rmse",
     "rsr",
     "score",

@@ -1,23 +1,26 @@
 """Tables of scores: over a period, per year and per flood."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bmi_hydro.clock import DAY, HOUR, Clock, date_parts
+from bmi_hydro.clock import DAY, Clock, date_parts
 from bmi_hydro.coupling.periods import Period
 from bmi_hydro.coupling.probes import COLD_START
-from bmi_hydro.errors import DataError
+from bmi_hydro.errors import ConfigError, DataError
 from bmi_hydro.io import conversion
 from bmi_hydro.io.advice import advising_in_python
 from bmi_hydro.io.observed import as_series
 from bmi_hydro.io.zones import zone_attributes
 
 from . import metrics
+from .floods import largest_floods, named_floods
 from .pairing import Dated, in_its_zone, pair, warn_of_cold_start
 from .ratings import moriasi_rating, sim_rating
+from .regimes import Season, mean_year
 from .signatures import SERIES, SINGLE_VALUES, signature
 
 COMMON = (
@@ -132,43 +135,41 @@ class Comparison:
                 )
         return pd.DataFrame(rows)
 
-    def floods(self, count: int = 10) -> pd.DataFrame:
-        """The errors of the largest observed floods, in order of time."""
-        rows = []
-        for first, stop in sorted(_flood_windows(self.observed, max(3, 3 * DAY // 2 // self.clock.step), count)):
-            sim, obs = self.simulated[first:stop], self.observed[first:stop]
-            rows.append(
-                {
-                    "start": self.clock.label(first),
-                    "peak_time": self.clock.label(first + int(obs.argmax())),
-                    "end": self.clock.label(stop - 1),
-                    "observed_peak": obs.max(),
-                    "simulated_peak": sim.max(),
-                    "peak_error_percent": 100 * (sim.max() / obs.max() - 1),
-                    "timing_error_hours": (int(sim.argmax()) - int(obs.argmax())) * self.clock.step / HOUR,
-                    "volume_error_percent": 100 * (sim.sum() / obs.sum() - 1),
-                    "nse": metrics.nse(sim, obs),
-                }
-            )
+    def floods(self, count: int = 10, *, events: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The errors of the largest observed floods in order of time, or of `events`: a period for each name."""
+        if events is None:
+            return largest_floods(self.simulated, self.observed, self.clock, count)
+        return named_floods(self.simulated, self.observed, self.clock, events)
+
+    def regime(self, by: Season = "month") -> pd.DataFrame:
+        """The mean year of both series, over the steps that are observed."""
+        known = ~np.isnan(self.observed)
+        seconds = self.clock.seconds(0, len(known))[known]
+        table = mean_year(np.stack([self.simulated, self.observed])[:, known], seconds, self.clock.calendar, by)
+        return table.set_axis(["simulated", "observed"], axis=1)
+
+    def flow_classes(self, quantiles: Sequence[float] = (0.4, 0.7)) -> pd.DataFrame:
+        """Scores in the classes between quantiles of the observed flow. A value on a limit is in the lower class."""
+        shares = np.array([0.0, *quantiles, 1.0])
+        if not (np.diff(shares) > 0).all():
+            raise ConfigError(f"Quantiles rise, and lie between 0 and 1, like (0.4, 0.7), not {quantiles!r}.")
+        limits, known = np.nanquantile(self.observed, shares), ~np.isnan(self.observed)
+        classes, rows = np.searchsorted(limits[1:-1], self.observed), []
+        for index in range(len(shares) - 1):
+            steps = known & (classes == index)
+            row = {"class": f"Q{100 * shares[index]:g}-Q{100 * shares[index + 1]:g}", "steps": int(steps.sum())}
+            row |= {"lowest": limits[index], "highest": limits[index + 1]}
+            names = ("correlation", "nse", "pbias", "rmse") if steps.any() else ()
+            rows.append(row | {n: getattr(metrics, n)(self.simulated[steps], self.observed[steps]) for n in names})
         return pd.DataFrame(rows)
 
 
-def _flood_windows(observed: np.ndarray, reach: int, count: int) -> list[tuple[int, int]]:
-    """Peaks above twice the mean that are the highest within `reach` steps, with the troughs on either side."""
-    windows: list[tuple[int, int]] = []
-    taken = np.zeros(len(observed), dtype=bool)
-    high = np.flatnonzero(observed > max(0.0, 2 * np.nanmean(observed)))
-    for peak in high[np.argsort(-observed[high], kind="stable")]:
-        before, after = observed[max(0, peak - reach) : peak + 1], observed[peak : peak + 2 * reach + 1]
-        highest = observed[peak] >= max(before.max(), after[: reach + 1].max())
-        if taken[peak] or not highest or np.isnan(before.sum() + after.sum()) or min(len(before), len(after)) < 2:
-            continue
-        falling = after[: np.argmax(after > after[0]) or None]
-        windows.append((int(peak - before[::-1].argmin()), int(peak + falling.argmin() + 1)))
-        taken[slice(*windows[-1])] = True
-        if len(windows) == count:
-            break
-    return windows
+def per_gauge(comparisons: Iterable[Comparison], table: Callable[[Comparison], pd.DataFrame]) -> pd.DataFrame:
+    """One table of them all, with their variables and gauges in front."""
+    tables = {(one.variable, one.gauge): table(one) for one in comparisons if one.count}
+    if not tables:
+        raise DataError("Nothing of this kind is observed in that period. Choose another.")
+    return pd.concat(tables, names=["variable", "gauge"]).reset_index([0, 1]).reset_index(drop=True)
 
 
 def score_table(comparisons: list[Comparison], periods: dict[str, Period]) -> pd.DataFrame:

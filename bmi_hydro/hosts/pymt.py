@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from bmi_hydro.bmi import ComponentBmi
 from bmi_hydro.bmi.lazy import component_attributes, summary_of
+from bmi_hydro.combining import model_named
 from bmi_hydro.errors import HydroError
-from bmi_hydro.registry import registry
 from bmi_hydro.version import __version__
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def write_metadata(name: str, folder: Path) -> None:
         "run": {"config_file": {"path": CONFIG}},
     }
     try:
-        declared = registry().catalogue("component").load(name).declaration
+        declared = model_named(name).declaration
     except HydroError:
         # pymt reads all metadata at import. This model reports its fault when it is initialised.
         files = {CONFIG: f"model: {name}\n"}

@@ -3,7 +3,7 @@
 import re
 import threading
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from gimli import units as udunits
@@ -58,6 +58,7 @@ class Conversion:
         return scaled + self.offset if self.offset else scaled
 
 
+@lru_cache(maxsize=1024)
 def spell(unit: str) -> str:
     """A unit as people type it, spelled for UDUNITS."""
     text = re.sub(r"\*\*|\^", "", unit.strip().translate(_PLAIN_DIGITS))

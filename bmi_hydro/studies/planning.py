@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from bmi_hydro.calibration.spec import CalibrationSpec, SearchSpec
+from bmi_hydro.combining import model_named
 from bmi_hydro.coupling import load_config
 from bmi_hydro.coupling.config import ComponentSpec, shorthand
 from bmi_hydro.coupling.foreign import model_class
@@ -88,7 +89,7 @@ class Tasks:
             with located("catchments"):
                 self.catchments = read_catchments(spec.catchments, self.files)
             with located("prepare"):
-                declared = {name: registry().catalogue("component").load(name).declaration for name in spec.prepare}
+                declared = {name: model_named(name).declaration for name in spec.prepare}
                 self.prepared = {name: tuple(s.name for s in one.settings) for name, one in declared.items()}
                 # All models are to get the same forcing, so what prepares it is not calibrated.
                 self._fixed = {
