@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from .bmi import class_path
 from .combining import is_combination, model_named
 from .errors import ConfigError
 from .io import format_yaml, replacing
@@ -58,7 +59,7 @@ def _generated_files(name: str) -> dict[str, bytes]:
     config, files = generated_example(name)
     if {"precipitation", "runoff"} <= declared.exchanged.keys() and declared.steps.usual == "1d":
         config["warm_up"] = "365d"
-    heading = f"# {declared.title}, on generated forcing.\n# For `bmi-hydro run`, or for BMI: bmi_hydro.bmi.{name}\n"
+    heading = f"# {declared.title}, on generated forcing.\n# For `bmi-hydro run`, or for BMI: {class_path(name)}\n"
     usual = {p.name: p.default for p in declared.parameters if p.default is not None and p.range and p.calibrate}
     hints = "".join(f"#   {key}: {value:g}\n" for key, value in usual.items())
     text = heading + format_yaml(config) + (f"# parameters:\n{hints}" if hints else "")

@@ -31,7 +31,7 @@ def suggest_name(name: str, choices: Collection[str]) -> str:
     typed = _letters(name)
     whole = [known for known in choices if _letters(known) == typed]
     in_part = [known for known in choices if typed in map(_letters, (*known.partition("_"), *known.split("_")))]
-    if typed and (meant := whole or in_part):
+    if typed and (meant := list(dict.fromkeys([*whole, *in_part]))):
         return (
             f"Did you mean {' or '.join(map(repr, meant))}?" if len(meant) <= 3 else f"Choose from: {listing(meant)}."
         )

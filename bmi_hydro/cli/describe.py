@@ -1,7 +1,9 @@
+import shlex
 from typing import Annotated
 
 import typer
 
+from bmi_hydro.bmi import class_path
 from bmi_hydro.combining import model_named
 from bmi_hydro.model.tables import declaration_tables
 from bmi_hydro.terminal import print_table
@@ -12,7 +14,7 @@ def command(name: Annotated[str, typer.Argument(help="A name from `bmi-hydro lis
     declared = model_named(name).declaration
     steps = declared.steps
     print(f"{name}: {declared.title}\n{declared.citation}")
-    print(f"Steps: {steps.shortest} to {steps.longest or 'any length'}. BMI class: bmi_hydro.bmi.{name}")
+    print(f"Steps: {steps.shortest} to {steps.longest or 'any length'}. BMI class: {class_path(name)}")
     for table in declaration_tables(declared):
         print_table(*table)
-    print(f"\n`bmi-hydro example {name}` writes a config that runs it.")
+    print(f"\n`bmi-hydro example {shlex.quote(name)}` writes a config that runs it.")

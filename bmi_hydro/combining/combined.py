@@ -77,6 +77,11 @@ class Combined(Model):
                 files=self.files,
             )
             self.parts.append(model)
+        # A setting can change a model's ranges.
+        declared = (
+            part.shown(parameter) for part, model in self._pairs() for parameter in model.declaration.parameters
+        )
+        self.declaration = self.declaration.but(parameters=tuple(declared))
         self.grid = self._common_grid()
         self.grids = {"cell": self.grid}
         self.budget_grids = dict(self.grids)

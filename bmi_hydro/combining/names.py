@@ -32,7 +32,7 @@ def _split(text: str, separator: str) -> list[str]:
         else:
             pieces[-1] += mark
     if depth or not all(piece.strip() for piece in pieces):
-        raise ConfigError(f"'{text}' lacks a name or a bracket. {FORMS}")
+        raise ConfigError(f"'{text}' lacks a name or a bracket. {FORMS} Keep the quotes in YAML.")
     return [piece.strip() for piece in pieces]
 
 
