@@ -20,6 +20,8 @@ nav:
       - hosts.md
   - Models:
       - models/mordor.md
+      - models/mordor-v0.md
+      - models/gr.md
       - models/marrmot.md
       - models/simpleflood.md
       - models/isba.md

@@ -16,7 +16,7 @@ from tests.toys import rain
         ("TOPMODEL", ["marrmot_topmodel"]),
         ("tank", ["marrmot_tank"]),
         ("Oudin", ["pet_oudin"]),
-        ("mordor", ["mordor_sd", "mordor_v1"]),
+        ("mordor", ["mordor_sd", "mordor_v0", "mordor_v1"]),
         ("MORDOR-SD", ["mordor_sd"]),
         ("ISBA", ["isba"]),
         ("muskingam", ["muskingum"]),
