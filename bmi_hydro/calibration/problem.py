@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from math import lcm
-from typing import Any
 
 import numpy as np
 
@@ -65,7 +64,7 @@ class Problem:
         self.terms = self.spec.objective or CalibrationSpec.checked({"objective": usual}).objective or []
         self.objective = Objective(self.terms, self.observed, self.periods["calibration"])
 
-    def written_out(self) -> dict[str, Any]:
+    def written_out(self) -> dict[str, object]:
         """The config's `calibration`, with nothing left to a default that could change."""
         stated = {key: value for key, value in self.plan.config.calibration.items() if key != "ranges"}
         free = {label: spec.model_dump(exclude_none=True, mode="json") for label, spec in self.space.free.items()}

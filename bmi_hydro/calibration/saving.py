@@ -19,6 +19,7 @@ from bmi_hydro.io import (
     NETCDF_LOCK,
     Table,
     as_floats,
+    as_table,
     format_yaml,
     is_netcdf,
     open_netcdf,
@@ -62,6 +63,13 @@ def _component(spec: Any, name: str, plan: Plan, name_of: Callable[[Path], str])
     for setting in model.declaration.settings:
         if setting.type in (float, int) and hasattr(spec.get(setting.name), "attrs"):
             found[setting.name] = setting.parse(spec[setting.name], plan.files)
+        columns = spec.get(setting.name)
+        if (
+            setting.type is Table
+            and isinstance(columns, Mapping)
+            and any(hasattr(c, "attrs") for c in columns.values())
+        ):
+            found[setting.name] = as_table(columns)
     return found
 
 
@@ -133,7 +141,7 @@ class _Writer:
             headers = {column: f"{column} ({unit})" for column, unit in value.units.items() if unit}
             return self._table(value.frame.rename(columns=headers), key)
         if isinstance(value, pd.DataFrame):
-            return self._table(value, key)
+            return self.plain(as_table(value), key)
         if isinstance(value, Mapping):
             kept = {str(name): item for name, item in value.items() if item is not None or key[-1:] == ("inputs",)}
             return {name: self.plain(item, (*key, name)) for name, item in kept.items()}

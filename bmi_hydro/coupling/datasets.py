@@ -1,7 +1,6 @@
 """Records as CF datasets."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -17,15 +16,18 @@ _POSITIONS = {
     "longitude": {"units": "degrees_east", "standard_name": "longitude"},
 }
 
+Coordinates = dict[str, tuple[str, np.ndarray, dict[str, str]]]
+"""The axis, values and attributes of each."""
 
-def _places(probe: Probe) -> tuple[dict[str, int], dict[str, Any]]:
+
+def _places(probe: Probe) -> tuple[dict[str, int], Coordinates]:
     """The probe's spatial axes with their sizes, and their coordinates."""
     grid, axis = probe.grid, probe.model.grid_name(probe.variable)
     if grid.lumped:
         return {}, {}
     if probe.places is None and (axes := grid.axes()):
         names = ("latitude", "longitude") if axes[2] else ("y", "x")
-        coords = {name: (name, values, _POSITIONS[name]) for name, values in zip(names, axes, strict=False)}
+        coords = {name: (name, values, _POSITIONS[name]) for name, values in zip(names, axes[:2], strict=True)}
         return dict(zip(names, grid.shape or (), strict=True)), coords
     chosen = slice(None) if probe.places is None else probe.places
     prefix = "" if grid is probe.model.grid else f"{axis}_"
@@ -34,7 +36,7 @@ def _places(probe: Probe) -> tuple[dict[str, int], dict[str, Any]]:
     return {axis: probe.shape[-1]}, {axis: (axis, grid.ids[chosen], {"cf_role": "timeseries_id"}), **found}
 
 
-def describe(probe: Probe) -> tuple[dict[str, int], dict[str, Any], dict[str, str]]:
+def describe(probe: Probe) -> tuple[dict[str, int], Coordinates, dict[str, str]]:
     """The axes of a probe's records after time, their coordinates, and the variable's attributes."""
     variable, (*own, members, _) = probe.variable, probe.shape
     sizes, coords = _places(probe)
@@ -59,7 +61,8 @@ def describe(probe: Probe) -> tuple[dict[str, int], dict[str, Any], dict[str, st
 
 def as_dataset(probes: Sequence[Probe], records: Sequence[np.ndarray]) -> xr.Dataset:
     """The records of one component's probes."""
-    variables, coords = {}, {"time": probes[0].clock.stamps(0, len(records[0]))}
+    variables = {}
+    coords: Coordinates = {"time": ("time", probes[0].clock.stamps(0, len(records[0])), {})}
     for probe, values in zip(probes, records, strict=True):
         sizes, places, attrs = describe(probe)
         variables[probe.variable.name] = ("time", *sizes), values.reshape(len(values), *sizes.values()), attrs
@@ -67,7 +70,7 @@ def as_dataset(probes: Sequence[Probe], records: Sequence[np.ndarray]) -> xr.Dat
     return xr.Dataset(variables, coords, {"model": probes[0].model.declaration.name})
 
 
-def budget_attributes(balance: Balance) -> dict[str, Any]:
+def budget_attributes(balance: Balance) -> dict[str, object]:
     """A budget as attributes, in m3. An ensemble's hold a value per member."""
     terms = {
         **{f"budget_in_{term}": volume for term, volume in balance.inflow.items()},

@@ -1,7 +1,6 @@
 """The errors of single floods: the largest observed ones, or those that the user names."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,9 @@ from bmi_hydro.errors import ConfigError, located
 from . import metrics
 
 
-def _errors(simulated: np.ndarray, observed: np.ndarray, clock: Clock, first: int, stop: int) -> dict[str, Any]:
+def _errors(simulated: np.ndarray, observed: np.ndarray, clock: Clock, first: int, stop: int) -> dict[str, object]:
     steps = first + np.flatnonzero(~np.isnan(observed[first:stop]))
-    dates = {"start": clock.label(first), "peak_time": None, "end": clock.label(stop - 1)}
+    dates: dict[str, object] = {"start": clock.label(first), "peak_time": None, "end": clock.label(stop - 1)}
     if not steps.size:
         return dates
     sim, obs = simulated[steps], observed[steps]
@@ -54,7 +53,9 @@ def largest_floods(simulated: np.ndarray, observed: np.ndarray, clock: Clock, co
     return pd.DataFrame([_errors(simulated, observed, clock, *window) for window in windows])
 
 
-def named_floods(simulated: np.ndarray, observed: np.ndarray, clock: Clock, events: Mapping[str, Any]) -> pd.DataFrame:
+def named_floods(
+    simulated: np.ndarray, observed: np.ndarray, clock: Clock, events: Mapping[str, object]
+) -> pd.DataFrame:
     """Gauges often fail in floods, so `missing_steps` says how much of each was not observed, and is left out."""
     if not isinstance(events, Mapping):
         raise ConfigError('Floods go by name, as in {"December 2003": ("2003-11-30", "2003-12-04")}.')

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from math import prod
 from pathlib import Path
-from typing import Any
 
 import netCDF4
 import numpy as np
@@ -26,14 +25,16 @@ Records = Callable[[int, int, int], np.ndarray]
 """Given a probe's number, a first record and a count."""
 
 
-def _add(group: Any, name: str, dims: Sequence[str], values: np.ndarray, attrs: Mapping[str, Any]) -> None:
+def _add(
+    group: netCDF4.Dataset, name: str, dims: Sequence[str], values: np.ndarray, attrs: Mapping[str, object]
+) -> None:
     text = values.dtype.kind in "UO"
     variable = group.createVariable(name, str if text else values.dtype, dims)
     variable.setncatts(attrs)
     variable[:] = values.astype(object) if text else values
 
 
-def _add_time(group: Any, probe: Probe, count: int) -> None:
+def _add_time(group: netCDF4.Dataset, probe: Probe, count: int) -> None:
     group.createDimension("time", count)
     group.createDimension("bounds", 2)
     attrs = {"standard_name": "time", "units": EPOCH, "calendar": probe.clock.calendar, "bounds": "time_bounds"}
@@ -43,7 +44,7 @@ def _add_time(group: Any, probe: Probe, count: int) -> None:
 
 
 def write_netcdf(
-    path: Path, probes: Sequence[Probe], records: Records, seconds: int, attrs: Mapping[str, Mapping[str, Any]]
+    path: Path, probes: Sequence[Probe], records: Records, seconds: int, attrs: Mapping[str, Mapping[str, object]]
 ) -> None:
     """`attrs` has the attributes of each component, and under "/" those of the file."""
     with replacing(path) as partial:
@@ -58,7 +59,7 @@ def write_netcdf(
             raise OSError(f"{error}; is the disk full?") from error
 
 
-def _write_probe(group: Any, probe: Probe, number: int, records: Records, count: int) -> None:
+def _write_probe(group: netCDF4.Dataset, probe: Probe, number: int, records: Records, count: int) -> None:
     sizes, coords, attrs = describe(probe)
     if "time" not in group.dimensions:
         _add_time(group, probe, count)

@@ -5,7 +5,6 @@ import json
 from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def provenance_path(path: Path) -> Path:
 
 
 def write_csv(
-    path: Path, probes: Sequence[Probe], records: Records, seconds: int, attrs: Mapping[str, Mapping[str, Any]]
+    path: Path, probes: Sequence[Probe], records: Records, seconds: int, attrs: Mapping[str, Mapping[str, object]]
 ) -> None:
     """The attributes go to a JSON file beside it, since comments trouble many CSV readers."""
     for probe in (probe for probe in probes if probe.model.members > 1 and probe.model.member_labels):

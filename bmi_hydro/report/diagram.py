@@ -1,7 +1,5 @@
 """The chain as boxes and arrows, from left to right."""
 
-from typing import Any
-
 from markupsafe import Markup
 
 from .outcome import Outcome
@@ -10,7 +8,7 @@ from .page import render
 COLUMN, ROW, HALF_WIDTH, HALF_HEIGHT, MARGIN = 250, 90, 70, 25, 75
 
 
-def _arrow(start: tuple[int, int], end: tuple[int, int], names: list[str], lagged: bool) -> dict[str, Any]:
+def _arrow(start: tuple[int, int], end: tuple[int, int], names: list[str], lagged: bool) -> dict[str, object]:
     (x0, y0), (x1, y1) = start, end
     lines = names if len(names) <= 3 else [*names[:2], f"and {len(names) - 2} more"]
     if x1 - x0 == COLUMN and not lagged:

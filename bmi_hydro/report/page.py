@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import jinja2
 import pandas as pd
@@ -46,11 +46,11 @@ def _templates() -> jinja2.Environment:
     return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
 
 
-def render(template: str, **values: Any) -> Markup:
+def render(template: str, **values: object) -> Markup:
     return Markup(_templates().get_template(template).render(**values))
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if not isinstance(value, float):
         return str(value)
     if math.isnan(value):
@@ -62,7 +62,7 @@ Part: TypeAlias = go.Figure | pd.DataFrame | str
 """A figure, a table or a paragraph. A list of them stands side by side."""
 
 
-def _part(part: Any) -> dict[str, Any]:
+def _part(part: object) -> dict[str, object]:
     if isinstance(part, go.Figure):
         return {
             "kind": "figure",

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -52,7 +51,7 @@ def _columns(table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     return table[[name for name in names if name in table]].rename(columns=names)
 
 
-def _scores(scores: pd.DataFrame) -> list[Any]:
+def _scores(scores: pd.DataFrame) -> list[object]:
     if scores.empty:
         return []
     named = scores.assign(series=(scores["variable"].str.rpartition(".")[2] + " " + scores["gauge"]).str.strip())
@@ -72,7 +71,7 @@ def _scored_flows(outcome: Outcome) -> list[Comparison]:
 
 def _per_gauge(
     flows: list[Comparison], table_of: Callable[[Comparison], pd.DataFrame], names: dict[str, str]
-) -> list[Any]:
+) -> list[object]:
     tables = [(f"{figures.label_of(one)} ({one.unit})", _columns(table_of(one), names)) for one in flows]
     return [part for caption, table in tables if len(table) for part in (caption, table)]
 
@@ -93,7 +92,7 @@ def save_page(outcome: Outcome, path: Path) -> Path:
     curves += [(one.values, None, one.clock, one.unit) for one in outcome.flows]  # type: ignore[misc]
     last_nse = dict(zip(scores["gauge"], scores["nse"], strict=True)) if len(scores) else {}
     budgets = [(name, *balance.summary()) for name, balance in outcome.balances.items()]
-    sections: dict[str, list[Any]] = {
+    sections: dict[str, list[object]] = {
         "Hydrograph": [figures.hydrograph(outcome)],
         "Scores": _scores(scores),
         f"Duration curve and regime {flows[0].gauge if flows else ''}".strip(): [

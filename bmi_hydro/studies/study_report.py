@@ -96,7 +96,7 @@ def _mean_against_models(scored: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _sections(table: pd.DataFrame) -> dict[str, list[Any]]:
+def _sections(table: pd.DataFrame) -> dict[str, list[object]]:
     role = "validation" if (table["role"] == "validation").any() else "calibration"
     scored = table[table["role"] == role]
     order = list(scored.groupby("model")["kge"].median().sort_values(ascending=False).index)
@@ -122,7 +122,7 @@ def _sections(table: pd.DataFrame) -> dict[str, list[Any]]:
 def write_study_report(results: Results, title: str, path: Path) -> Path:
     failures = results.failures[["catchment", "model", "objective", "fold", "error"]]
     table = pd.concat([results.table[results.table["error"] == ""], results.means], ignore_index=True)
-    sections: dict[str, list[Any]] = {"Failed tasks": [failures] if len(failures) else []}
+    sections: dict[str, list[object]] = {"Failed tasks": [failures] if len(failures) else []}
     for objective, part in table.groupby("objective", sort=False):
         suffix = f" (objective: {objective})" if table["objective"].nunique() > 1 else ""
         sections |= {heading + suffix: parts for heading, parts in _sections(part).items()}

@@ -176,3 +176,13 @@ def test_a_fit_does_not_follow_a_file_that_xarray_left_open(tmp_path):
     rain(500, seed=5).to_netcdf(tmp_path / "other.nc")
     (tmp_path / "other.nc").replace(tmp_path / "rain.nc")
     assert scores_of(bh.run(fit.config)).nse[0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_a_saved_table_keeps_the_units_of_its_columns(tmp_path, as_frame):
+    frame = pd.DataFrame({"id": [1], "k": [240.0]})
+    frame.attrs["units"] = {"k": "h"}
+    cells = frame if as_frame else {"id": [1], "k": xr.DataArray([240.0], attrs={"units": "h"})}
+    flow = bh.simulate(Bucket, rain(500), {"k": 10}).runoff
+    fit = bh.calibrate(Bucket, rain(500), flow, cells=cells, free=["leak"], runs=8)
+    assert scores_of(bh.run(fit.save(tmp_path / "fit.yaml"))).nse[0] == pytest.approx(1)
