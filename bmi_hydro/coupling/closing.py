@@ -30,10 +30,11 @@ def cold_start_doubt(chain: Chain, name: str, filled_mm: float, runoff_mm: float
     ]
 
 
-def _open_budgets(balances: dict[str, Balance], entries: list[Entry]) -> list[str]:
+def _open_budgets(chain: Chain, balances: dict[str, Balance], entries: list[Entry]) -> list[str]:
     explained = {CHAIN} if any(entry.kind == "doubled" for entry in entries) else set()
     return [
-        f"The water budget of {name} does not close: {balance.relative_residual.max():.1e} of its inflow."
+        f"The water budget of {name if name == CHAIN else _label(chain, name)} does not close: "
+        f"{balance.relative_residual.max():.1e} of its inflow."
         for name, balance in balances.items()
         if name not in explained and not (balance.relative_residual < OPEN).all()
     ]
@@ -49,7 +50,7 @@ def closing_remarks(chain: Chain) -> list[str]:
         balance, per_mm = balances[name], (balances[name].area or 1.0) / 1000
         runoff = balance.outflow.get("runoff", balance.storage_change * 0)
         remarks += cold_start_doubt(chain, name, balance.storage_change.mean() / per_mm, runoff.mean() / per_mm)
-    return [*remarks, *map(str, entries), *_open_budgets(balances, entries)]
+    return [*remarks, *map(str, entries), *_open_budgets(chain, balances, entries)]
 
 
 def warn_at_close(chain: Chain) -> None:

@@ -263,6 +263,8 @@ class Wiring:
         nearest = suggest(wanted, [port.variable for port in offered])
         makers = [name for name in registry().catalogue("component").entries if name.startswith(f"{variable.name}_")]
         hint = f"Each of the components {listing(makers)} computes it." if makers else ""
+        if variable.dims and any(port.variable == wanted for port in offered):
+            hint = f"It takes a value for each {variable.dims[0]}, and the {wanted} on offer has no such axis."
         hint = variable.advice or hint or (nearest if nearest.startswith("Did") else "")
         known = [port for port in offered if port.owner in self.sources]
         if "pet_oudin" in makers and isinstance(self.config.components[name].model, str):

@@ -123,3 +123,9 @@ def test_local_days_are_shifted_though_another_component_is_daily():
     time = {"start": "2001-01-02", "end": "2001-01-02"}
     tree = bh.run({"data": {"air": hours, "rain": days}, "components": components, "time": time})
     assert_array_equal(tree["hourly"].seen, [2] * 22 + [3] * 2)
+
+
+def test_an_input_by_zone_that_is_offered_one_series():
+    config = {"data": {"d": series("temperature", [1, 2], "degC")}, "components": {"z": Zoned}}
+    with pytest.raises(bh.ConfigError, match="a value for each zone"):
+        bh.run(config)

@@ -110,7 +110,9 @@ def test_the_annual_snowfall_comes_from_the_forcing_and_a_fit_keeps_it():
     with quiet():
         out = snow(parameters={}, **site)
     assert_allclose(out.swe, snow(parameters={"annual_snowfall": yearly}, **site).swe, atol=1e-9)
-    fit = bh.calibrate("cemaneige", WEATHER, {"swe": out.swe.drop_attrs().assign_attrs(units="mm")}, runs=40, objective="nse", **site)
+    fit = bh.calibrate(
+        "cemaneige", WEATHER, {"swe": out.swe.drop_attrs().assign_attrs(units="mm")}, runs=40, objective="nse", **site
+    )
     assert set(fit.parameters) == {"ctg", "kf", "annual_snowfall"}
     assert fit.parameters["annual_snowfall"] == pytest.approx(yearly)
 
