@@ -208,7 +208,7 @@ def test_a_model_that_leaks_is_warned_of_however_it_is_run():
         def storage(self):
             return 0.5 * super().storage()
 
-    warned("budget of land does not close", bh.run, chain(land=Leaky))
+    warned("budget of bucket does not close", bh.run, chain(land=Leaky))
     warned("does not close", bh.simulate, Leaky, rain())
 
 
