@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bmi_hydro.errors import DataError, listing
+from bmi_hydro.errors import DataError, listing, warn
 from bmi_hydro.io import Table, positions, read_table, read_text, repeated
 from bmi_hydro.network import read_topology
 
@@ -90,6 +90,18 @@ def read_per_reach(path: Path, ids: np.ndarray) -> np.ndarray:
     return values
 
 
+def read_travel_times(path: Path, ids: np.ndarray) -> np.ndarray:
+    """k in s. A spreadsheet may save 3000 as 3.000, which RAPID too would read as 3."""
+    k, words = read_per_reach(path, ids), [word for _, words in _lines(path) for word in words]
+    dotted = next((word for word in words if "." in word), None)
+    if dotted and all(re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})?", word) for word in words):
+        warn(
+            f"{path}: {dotted} is read as {float(dotted):g} s, as RAPID reads it. If the point marks thousands, k is "
+            f"1000 times too small: write {dotted.replace('.', '')}. If not, write {dotted}0."
+        )
+    return k
+
+
 def rows_of(wanted: np.ndarray, among: np.ndarray, source: object) -> np.ndarray:
     """Where ids stand among those of a companion file, which must have each of them once."""
     if (twice := repeated(among)).size:
@@ -127,7 +139,8 @@ def read_network(
 ) -> pd.DataFrame:
     """A router's `network` table, from rapid_connect.csv, k.csv, x.csv and comid_lat_lon_z.csv."""
     ids, downstream = read_connectivity(Path(connectivity))
-    columns = {name: read_per_reach(Path(path), ids) for name, path in (("k_s", k), ("muskingum_x", x)) if path}
+    columns = {"k_s": read_travel_times(Path(k), ids)} if k else {}
+    columns |= {"muskingum_x": read_per_reach(Path(x), ids)} if x else {}
     if coordinates:
         table = read_table(coordinates)
         rows = rows_of(ids, table.ids(table.columns[0]), coordinates)

@@ -221,3 +221,15 @@ def test_any_text_is_parsed_or_refused_by_name(text):
         assert str(error).startswith("file")
     else:
         assert all(item.key in f"&NL\n{text}".split("\n")[item.line - 1] for item in items.values())
+
+
+@pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
+def test_a_point_in_k_may_mark_thousands(tmp_path):
+    links, k = tmp_path / "connect.csv", tmp_path / "k.csv"
+    links.write_text("1,2,0,0\n2,0,1,1\n")
+    k.write_text("3.000\n950\n")
+    with pytest.warns(bh.errors.HydroWarning, match=r"write 3000\. If not, write 3\.0000"):
+        read_network(links, k)
+    for text, first in (("3000\n950", 3000), ("3.0000\n950", 3), ("300.000\n9500.000", 300)):
+        k.write_text(text)
+        assert read_network(links, k).k_s[0] == first

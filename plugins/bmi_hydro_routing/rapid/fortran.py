@@ -10,7 +10,7 @@ from bmi_hydro.errors import DataError, suggest
 from bmi_hydro.io import resolve_path
 from bmi_hydro.model import Files
 
-from ..rapid_tables import read_connectivity, read_ids, read_per_reach, read_rows, rows_of
+from ..rapid_tables import read_connectivity, read_ids, read_per_reach, read_rows, read_travel_times, rows_of
 from .case import Case, Imposed, files_of
 from .namelist import Namelist, parse_namelist
 
@@ -57,7 +57,7 @@ def read_fortran_case(path: Path, text: str) -> Case:
     return Case(
         ids=ids,
         downstream=downstream,
-        k=read_per_reach(files.path(namelist.path("k_file")), ids),
+        k=read_travel_times(files.path(namelist.path("k_file")), ids),
         x=read_per_reach(files.path(namelist.path("x_file")), ids),
         basin=basin,
         inflow=files.path(namelist.path("Vlat_file")),
