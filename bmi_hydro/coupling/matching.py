@@ -13,7 +13,7 @@ from bmi_hydro.model import Grid
 from bmi_hydro.model.grid import EARTH_RADIUS, box_area
 
 from .config import LinkSpec
-from .outlines import near, shared_areas
+from .outlines import in_projection, near, shared_areas
 
 FAR = 100_000.0  # m
 WELL_COVERED = 0.75
@@ -106,6 +106,8 @@ def _under_polygons(source: Grid, target: Grid, partial: bool) -> Pieces | None:
     """None unless the source has cells with edges, and the target has polygons."""
     if not (outlines := _outlines(target)) or not (boxes := source.boxes()):
         return None
+    if not boxes[1] and source.table is not None and source.table.grid_mapping:
+        outlines = in_projection(outlines, source.table.grid_mapping)
     targets, sources, shares = shared_areas(outlines, *boxes)
     sizes = np.where(shares > 1e-9, shares, 0.0) * target.need("area", "Overlap")[targets]
     pieces = _pieces(targets, sources, sizes, (target.size, source.size), True)

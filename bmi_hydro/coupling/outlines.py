@@ -1,15 +1,40 @@
 """The area that catchments, drawn as polygons, share with the cells of a grid."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from bmi_hydro.errors import ConfigError
 from bmi_hydro.io.table import Outlines
+
+DATUM_SHIFT = 1000.0  # m
 
 
 def near(boxes: np.ndarray, longitude: float) -> np.ndarray:
     """Boxes in degrees, moved by whole turns to the side of the seam that a longitude is on."""
     turns = np.rint((boxes[:2].mean(axis=0) - longitude) / 360)
     return boxes - 360 * turns * np.array([1, 1, 0, 0])[:, None] if turns.any() else boxes
+
+
+def in_projection(outlines: Outlines, grid_mapping: Mapping[str, Any]) -> Outlines:
+    """With their metres in a grid's projection, where its CF attributes state one."""
+    import pyproj
+    import shapely
+
+    try:
+        system = pyproj.CRS.from_cf(dict(grid_mapping))
+        project = pyproj.Transformer.from_crs("EPSG:4326", system, always_xy=True).transform
+    except (pyproj.exceptions.ProjError, KeyError, ValueError):
+        return outlines
+    if not system.is_projected:
+        return outlines
+    unit = system.axis_info[0].unit_conversion_factor
+    metres = shapely.transform(outlines.degrees, lambda points: np.column_stack(project(*points.T)) * unit)
+    # CF attributes often leave out the datum, so polygons that are in the projection already are best left alone.
+    shift = np.inf if outlines.metres is None else shapely.bounds(metres) - shapely.bounds(outlines.metres)
+    return outlines if np.abs(shift).max() < DATUM_SHIFT else replace(outlines, metres=metres)
 
 
 def shared_areas(outlines: Outlines, boxes: np.ndarray, degrees: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

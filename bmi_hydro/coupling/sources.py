@@ -120,7 +120,7 @@ class Field:
         self._variable = ascending(variable.to_dataset(name=name), raster)[0][name] if raster else variable
         self.own_shape = tuple(variable.sizes[dim] for dim in dims)
         if self._places not in source.grids:
-            source.grids[self._places] = _grid_of(variable, self._places, source.label)
+            source.grids[self._places] = _grid_of(variable, self._places, source.label, _grid_mapping(source.data))
         self.grid = source.grids[self._places]
         self._sampled = False
 
@@ -209,7 +209,13 @@ class Field:
             check_values(values, convert, self.quantity, self.clock, first, self.source.label)
 
 
-def _grid_of(variable: xr.DataArray, places: tuple[str, ...], label: str) -> Grid:
+def _grid_mapping(data: xr.Dataset) -> dict:
+    """The attributes that state the projection, if the data has just one."""
+    stated = [v.attrs for v in data.variables.values() if v.attrs.keys() & {"grid_mapping_name", "crs_wkt"}]
+    return dict(stated[0]) if len(stated) == 1 else {}
+
+
+def _grid_of(variable: xr.DataArray, places: tuple[str, ...], label: str, grid_mapping: dict) -> Grid:
     fixed = {name: value.variable for name, value in variable.coords.items() if set(value.dims) <= set(places)}
     scalars = {str(name): float(v.values) for name, v in fixed.items() if not v.ndim and v.dtype.kind in "fiu"}
     shared = {key: scalars.get(key) for key in ("x", "y", "latitude", "longitude", "elevation")}
@@ -221,5 +227,6 @@ def _grid_of(variable: xr.DataArray, places: tuple[str, ...], label: str) -> Gri
     if len(places) == 2:
         fixed["_cell"] = xr.Variable(places, np.zeros([variable.sizes[dim] for dim in places]))
     table = table_of_dataset(xr.Dataset(coords={**fixed, **(numbered if len(places) == 1 else {})}), label)
+    table.grid_mapping = grid_mapping
     ids = table.ids() if len(places) == 2 else as_ids(table.ids(str(places[0])))
     return replace(Grid.from_table(table, ids), numbered=len(places) == 1 and bool(numbered)).filled(**shared)

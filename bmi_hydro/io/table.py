@@ -49,6 +49,8 @@ class Table:
     next_table: int | None = None
     """The line on which a further table starts."""
     outlines: Outlines | None = None
+    grid_mapping: Mapping[str, Any] = field(default_factory=dict)
+    """The CF attributes that state the projection of x and y."""
     related: dict[str, "Table"] = field(default_factory=dict)
     """Other tables of the same file, by the name of their layer or axis."""
 

@@ -19,6 +19,16 @@ DOWNSTREAM = (
     "toid", "dslinkno", "downsegid", "tosegment", "dowsubid",
 )
 # fmt: on
+# The columns that a provider's downstream ids refer to, whatever other ids the table has.
+_REFERS_TO = {
+    "tocomid": ("comid",),
+    "nextdownid": ("hydroid", "comid"),
+    "next_down": ("hyriv_id",),
+    "dslinkno": ("linkno",),
+    "downsegid": ("segid",),
+    "tosegment": ("seg_id",),
+    "dowsubid": ("subid",),
+}
 # A provider's column, our header for it, and the columns that make it needless.
 _OTHER_COLUMNS = {
     "rivlength": ("length_m", ("length", "lengthkm")),
@@ -77,10 +87,30 @@ def _by_sequence(table: Table) -> Table:
     return _with(table, downstream_id=np.where(rows < 0, "", table.text(ID)[rows]))
 
 
-def in_our_columns(table: Table) -> Table:
+def _with_linked_ids(table: Table) -> Table:
+    """A GIS adds its own `id`, and BasinMaker has a Seg_ID. The reaches' ids are those that the links name."""
+    below, usual = table.require(DOWNSTREAM), table.require(ID)
+    names = next((names for theirs, names in _REFERS_TO.items() if table.find(theirs) == below), ())
+    rivals = [column for name in names if (column := table.find(name))]
+    if rivals in ([], [usual]):
+        return table
+
+    def numbers(column: str) -> np.ndarray:
+        return pd.to_numeric(table.frame[column], errors="coerce").to_numpy(dtype=float)
+
+    linked = max([*rivals, usual], key=lambda column: np.isin(numbers(below), numbers(column)).sum())
+    if linked == usual:
+        return table
+    frame = table.frame.rename(columns={table.find("id"): "id_of_file"})
+    return replace(table, frame=frame.assign(id=frame[linked]))
+
+
+def in_our_columns(table: Table, *, id_is_chosen: bool = False) -> Table:
     """The provider's own columns stay, so that parameters can name them."""
     if not table.has(DOWNSTREAM):  # mizuRoute's file also describes catchments, along another axis
         table = next((other for other in table.related.values() if other.has(DOWNSTREAM) and other.has(ID)), table)
+    if table.has(ID) and table.has(DOWNSTREAM) and not id_is_chosen:
+        table = _with_linked_ids(table)
     if table.has(ID):
         table = _through_nexuses(table) if table.has(DOWNSTREAM) else _by_sequence(table)
     for theirs, (ours, rivals) in _OTHER_COLUMNS.items():

@@ -86,7 +86,8 @@ class Network:
         min_length: float = 0.0,
         columns: Mapping[str, str] | None = None,
     ) -> None:
-        self.table = in_our_columns(as_table(table, "network").renamed(columns or {}))
+        renamed = as_table(table, "network").renamed(columns or {})
+        self.table = in_our_columns(renamed, id_is_chosen="id" in (columns or {}))
         for name, names in (("id", ID), ("downstream_id", DOWNSTREAM)):
             if not self.table.has(names):
                 raise DataError(

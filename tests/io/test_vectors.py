@@ -121,3 +121,32 @@ def test_catchments_take_their_rain_from_the_cells_under_them(tmp_path, longitud
     land = bh.run({"data": {"w": weather}, "components": {"land": {"model": Bucket, "cells": cells}}})["land"]
     area = Grid.from_table(read_table(tmp_path / "a.shp"), np.array([7, 8])).area
     assert land.attrs["budget_in_precipitation"] == pytest.approx(5e-3 * (area @ [3.5, 1.25]), rel=1e-6)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:32631", "EPSG:4326"])
+def test_catchments_are_brought_to_the_projection_of_the_grid(tmp_path, crs):
+    x, y = np.arange(105e3, 1000e3, 1e4), np.arange(4905e3, 5100e3, 1e4)
+    rain = ("time", "y", "x"), x / 1e5 * np.ones((5, len(y), 1)), {"units": "mm/d", "grid_mapping": "crs"}
+    coords = {"time": xr.date_range("2001", periods=5), "y": y, "x": x}
+    weather = xr.Dataset({"precipitation": rain, "crs": ((), 0, pyproj.CRS(32632).to_cf())}, coords)
+    # The catchment straddles the zone's central meridian, where x is 500 km.
+    path = write(tmp_path / "a.gpkg", [shapely.box(8.9, 45, 9.1, 45.1)], {"id": [1]}, crs)
+    land = bh.run({"data": {"w": weather}, "components": {"land": {"model": Bucket, "cells": path}}})["land"]
+    area = Grid.from_table(read_table(path)).area[0]
+    assert land.attrs["budget_in_precipitation"] == pytest.approx(5e-3 * area * 5, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("other", "own", "below"),
+    [("id", "LINKNO", "DSLINKNO"), ("Seg_ID", "SubId", "DowSubId"), ("COMID", "HydroID", "NextDownID")],
+)
+def test_links_name_their_providers_ids(other, own, below):
+    network = Network({other: [2, 3, 5, 7], own: [7, 5, 2, 3], below: [3, 3, -1, 2]})
+    assert list(network.ids) == [7, 5, 2, 3]
+    assert list(network.topology.downstream) == [3, 3, -1, 2]
+
+
+def test_ids_that_fit_the_links_better_or_are_chosen_hold():
+    assert list(Network({"id": [1, 2], "comid": [81, 82], "tocomid": [2, 0]}).ids) == [1, 2]
+    table = {"Code": [1, 2], "LINKNO": [2, 1], "DSLINKNO": [2, -1]}
+    assert list(Network(table, columns={"id": "Code"}).topology.downstream) == [1, -1]
