@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from .headers import plain_name, split_header
+from .headers import plain_name, quoted, split_header
 from .lazy import computed
 from .naming import entries_by_name
 from .notes import remark
@@ -15,6 +15,7 @@ from .options import Code, ReadOptions
 from .recognition import RAIN, meaning_of
 
 APPLIED = "codes_applied"
+_NINES = (99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999)
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,18 @@ def warn_of_lost_values(data: xr.Dataset, label: str, meaning: str | None, value
                 f"{count} value(s) of '{label}' equal a code under `missing` and count as gaps, though they could "
                 f"be temperatures. Give the code for its own column, like `missing: {{precipitation: {usual[0]:g}}}`.",
             )
+
+
+def warn_of_nines(data: xr.Dataset, label: str, meaning: str | None, values: np.ndarray) -> None:
+    """Many providers write nines for a gap, and a flood or a storm could be that large."""
+    if meaning not in (*RAIN, "discharge", "runoff") or (top := np.fmax.reduce(values)) not in _NINES:
+        return
+    if top > 3 * (rest := values[values < top].max(initial=0)) > 0:
+        remark(
+            data,
+            f"'{label}' is {top:.8g} in {np.count_nonzero(values == top)} row(s), and at most {rest:g} in the others. "
+            f"If that marks a gap, add `missing: {{{quoted(label)}: {top:.8g}}}`.",
+        )
 
 
 def meaning_in(label: str, attrs: Mapping[str, object], options: ReadOptions) -> str | None:

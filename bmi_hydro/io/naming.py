@@ -97,7 +97,9 @@ def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted
     if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
         unit = "percent"  # no fraction is that large
     doubt, key = None, quoted(label)
-    if unit == "mm d-1" and step != DAY:
+    if label == "tp" and step != DAY and data[label].isel(time=slice(1000)).max() < 0.1:
+        doubt = "in metres, as ECMWF's is. Add `units: {tp: m}` if so, and else `mm` or `mm/d`"
+    elif unit == "mm d-1" and step != DAY:
         doubt = f"mm per step or mm per day. Add `units: {{{key}: mm}}` for the first or `mm/d` for the second"
     elif name == "discharge" and plain_name(label) != name:
         doubt = f"a volume or a depth. Add `units: {{{key}: m3/s}}`, or mm/d, l/s or cfs"

@@ -36,6 +36,8 @@ def _by_name(words: list[str]) -> str | None:
 
 def _by_unit(unit: str, lacking: list[str]) -> str | None:
     """A bare mm could be any store, so only a temperature, a volume flow or a depth per time counts."""
+    if (speed := find_conversion(unit, "m s-1")) and speed.scale > 0.1:  # of wind
+        return None
     return next((name for name in lacking if find_conversion(unit, QUANTITIES[name].unit)), None)
 
 

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from bmi_hydro.clock import Clock, format_duration
-from bmi_hydro.errors import DataError, PluginError, listing, located, warn
+from bmi_hydro.clock import DAY, Clock, format_duration
+from bmi_hydro.errors import DataError, PluginError, UnitError, listing, located, warn
 from bmi_hydro.registry import registry
 from bmi_hydro.vocabulary import QUANTITIES
 
@@ -37,7 +37,7 @@ from .tables import as_table, read_series_table
 from .time_axis import regularise
 from .time_table import dataset_of_table
 from .totals import with_own_totals
-from .units import conversion
+from .units import conversion, find_conversion
 from .zones import with_stated_zone, zone_attributes
 
 MAX_VALUES_READ = 100_000_000
@@ -189,6 +189,12 @@ def _settle_sampled(data: xr.Dataset) -> xr.Dataset:
                 "step, and rows are absent, give the step, like `step: 1d`."
             )
         elif name in QUANTITIES and QUANTITIES[name].timing == "flux":
+            unit, is_spot = str(variable.attrs.get("units")), variable.attrs[SAMPLING] == "spot"
+            if is_spot and data.attrs["step_seconds"] < DAY and find_conversion(unit, "mm"):
+                variable.encoding["doubt"] = UnitError(
+                    f"{data.attrs['source']}: {name} is in {unit} per step, but spot readings have no step. "
+                    f"Give it as a rate, like `units: {{{name}: {unit}/d}}` or `{unit}/h`."
+                )
             data[name] = per_day(variable)
     return data
 

@@ -59,7 +59,8 @@ _ABBREVIATIONS = {
 # What is left of a header once the words that do not change its meaning are gone.
 _WORDS = {
     "precipitation": "precipitacion precipitacao precipitazione precipitazioni pluies lluvia chuva pioggia neerslag "
-                     "nederbord nedbor niederschlagshohe opad srazky padavine sademaara pcp pre pobs nedbør",
+                     "nederbord nederbordsmangd "
+                     "nedbor niederschlagshohe opad srazky padavine sademaara pcp pre pobs nedbør",
     "rainfall": "regen",
     "snowfall": "snow_fall",
     "pet": "pot_evap potential_evap potential_et reference_et reference_evapotranspiration reference_evaporation "
@@ -117,6 +118,8 @@ def _worded(label: str) -> str | None:
     words = [word for word in words_of(label) if word not in _IDLE_WORDS]
     extremes = {_EXTREMES[word] for word in words if word in _EXTREMES}
     name = SPELLINGS.get("_".join(word for word in words if word not in _EXTREMES))
+    if name == "temperature" and words_of(label)[0] in ("river", "day"):  # the water's, or that of the daytime
+        return None
     if extremes:
         return extremes.pop() if name == "temperature" and len(extremes) == 1 else None
     return name
@@ -126,7 +129,8 @@ def _extreme_in(label: str, attrs: Mapping[str, object]) -> str | None:
     """CF gives the day's lowest, highest and mean temperature one standard name."""
     if method := re.search(r"(?:time|day): (minimum|maximum)", str(attrs.get("cell_methods", ""))):
         return _EXTREMES[method[1]]
-    words = [*words_of(label), *plain_name(str(attrs.get("long_name", ""))).split("_")]
+    described = re.sub(r"(?i)\b\d+[ -]min\b", "", str(attrs.get("long_name", "")))  # minutes
+    words = [*words_of(label), *plain_name(described).split("_")]
     found = {_EXTREMES[word] for word in words if word in _EXTREMES}
     found |= {_SHORT_EXTREMES[word] for word in words if word in _SHORT_EXTREMES}
     return _SHORT_EXTREMES.get(plain_name(label)) or (found.pop() if len(found) == 1 else None)
@@ -149,6 +153,8 @@ def _by_header(label: str, attrs: Mapping[str, object]) -> Meaning | None:
     names = plain_name(label), split_header(label)[0], plain_name(str(attrs.get("standard_name", "")))
     for basis, known in ((Basis.OFFICIAL, OFFICIAL), (Basis.USUAL, _USUAL)):
         if found := next((known[name] for name in names if name in known), None):
+            if not found.startswith("temperature") and not known.keys() & names[:2] and _extreme_in(label, attrs):
+                return None  # the day's highest wind or rain also carries the standard name of the mean
             is_mean = found != "temperature" or label == found
             return Meaning(basis, found if is_mean else _extreme_in(label, attrs) or found)
     found = _worded(label)

@@ -13,6 +13,7 @@ from .zones import STANDING, ZONE
 
 STAMP = "provided_stamp"
 """The attribute by which a reader says where the stamps lie, unless the user does."""
+NOON_NOTE = "The daily stamps are at noon; each is taken to stand for its calendar day."
 MAX_VALUES = 100_000_000
 """Times by places of one variable that gaps may be padded to."""
 
@@ -82,7 +83,7 @@ def _shift(data: xr.Dataset, first: int, step: int, stamp: str | None) -> int:
     if any(v.attrs.get(STANDING) == "UTC" != v.attrs.get(ZONE, "UTC") for v in (data, *data.data_vars.values())):
         return 0  # local days, stamped in UTC
     if step == DAY and abs(first % DAY - 12 * HOUR) <= HOUR:
-        note(data, "The daily stamps are at noon; each is taken to stand for its calendar day.", warn=False)
+        note(data, NOON_NOTE, warn=False)
         return first % DAY
     return 0
 

@@ -14,6 +14,7 @@ from .dates import parse_times
 from .headers import split_header
 from .notes import note
 from .options import ReadOptions
+from .recognition import words_of
 from .table import Table
 from .zones import settle_stamps, settle_zone
 
@@ -32,7 +33,7 @@ def _split_date(table: Table) -> list[str]:
         if not year or not (ordinal or month):
             return []
         month, day = (None, ordinal) if ordinal else (month, None)
-    hour = table.find(time_names.CLOCK) if day else None
+    hour = _clock_column(table) if day else None
     minute = ("mm" if has_both else table.find(time_names.MINUTE)) if hour else None
     return [column for column in (year, month, day, hour, minute) if column]
 
@@ -47,15 +48,33 @@ def time_columns(table: Table, named: list[str]) -> list[str]:
         return parts
     if date is None or not re.search(r"\d", _cell(table, date)) or re.fullmatch(r"\d\d?:[\d:]+", _cell(table, date)):
         known = [column for name in time_names.OTHER_DATES if (column := table.find(name))]
-        dated = (column for column in (*known, *table.columns) if _LOOKS_DATED.match(_cell(table, column)))
+        dated = (
+            column
+            for column in (*known, *sorted(table.columns, key=_is_an_end))
+            if _LOOKS_DATED.match(_cell(table, column))
+        )
         date = next(dated, None if parts else date)
     if date is None and parts:
         return parts
     date = date or next((column for column in table.columns if _MONTHLY.fullmatch(_cell(table, column))), None)
     if date is None:
         raise DataError(f"{table.source} has no column of dates among {listing(table.columns)}. Name it: `time: NAME`.")
-    clock = table.find(time_names.CLOCK)
+    clock = _clock_column(table)
     return [date, clock] if clock and clock != date and ":" not in _cell(table, date) else [date]
+
+
+def _is_an_end(column: str) -> bool:
+    return not set(words_of(column)).isdisjoint(time_names.END)
+
+
+def _clock_column(table: Table) -> str | None:
+    """HR is also relative humidity, in French and Spanish."""
+    column = table.find(time_names.CLOCK)
+    if column and split_header(column)[0] == "hr":
+        values = pd.to_numeric(table.frame[column].iloc[:300], errors="coerce")
+        if table.unit(column) == "percent" or values.between(25, 99).mean() > 0.5:
+            return None
+    return column
 
 
 def _counts_days(table: Table, columns: list[str]) -> bool:

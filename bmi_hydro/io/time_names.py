@@ -12,5 +12,6 @@ YEAR = ("year", "yyyy", "yr", "annee", "jahr", "ano", "anno", "jaar")
 MONTH = ("month", "mnth", "mon", "mo", "mm", "mois", "monat", "mes", "mese", "maand")
 DAY = ("day", "dd", "dy", "jour", "tag", "dia", "giorno", "dag")
 DAY_OF_YEAR = ("yday", "doy", "day_of_year", "dayofyear", "jday", "julian_day", "jd")
+END = ("end", "to", "till", "until", "stop", "fin", "bis", "ende")
 # fmt: on
 TIME_WORDS = frozenset((*DATE, *OTHER_DATES, *YEAR))

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bmi_hydro.clock import DAY
 from bmi_hydro.errors import ConfigError, DataError, listing, located
+from bmi_hydro.vocabulary import QUANTITIES
 
-from .codes import APPLIED, Codes, codes_of, meaning_in, numbers_in, warn_of_lost_values
+from .codes import APPLIED, Codes, codes_of, meaning_in, numbers_in, warn_of_lost_values, warn_of_nines
 from .conventions import Columns, Convention, column_entry, find_convention, mark_columns
 from .headers import plain_name, split_header, without_unit
 from .ids import as_ids
 from .notes import remark
 from .numbers import IN_DOUBT
 from .options import ReadOptions
-from .recognition import is_known
+from .recognition import is_known, meaning_of
 from .rows import flow_unit_in
 from .table import Table
 from .time_axis import MAX_VALUES, STAMP
@@ -53,13 +55,40 @@ def _convention_of(table: Table) -> Convention:
     return find_convention(table.columns, "\n".join(table.preamble), sample.words)
 
 
-def _flow_column(table: Table) -> Columns:
-    """A column that is called just "value" or "flow" is discharge if the file states such a unit beside it."""
+def _unit_beside(table: Table, otherwise: str | None = None) -> str | None:
+    """The one unit in the table's column of units. `otherwise` is for a table with no such column."""
     stated = next(
         (column for column in table.columns if plain_name(column) in ("unit", "units", "unit_of_measure")), ""
     )
-    units = set(table.words(stated)) if stated else {flow_unit_in(table.preamble)}
-    unit = units.pop() if len(units) == 1 else None
+    units = set(table.words(stated)) - {""} if stated else {otherwise}
+    return units.pop() if len(units) == 1 else None
+
+
+def _with_unit_beside(table: Table) -> Table:
+    """A column of units speaks for the only column that it can be meant for, if that states none."""
+    if not (unit := _unit_beside(table)):
+        return table
+    meanings = {column: name for column in table.columns if (name := meaning_of(column, {}))}
+    fitting = [column for column, name in meanings.items() if find_conversion(unit, QUANTITIES[name].unit, step=DAY)]
+    if len(fitting) != 1 or table.unit(fitting[0]):
+        return table
+    return replace(table, units={**table.units, fitting[0]: unit})
+
+
+def _chosen_rows(table: Table, options: ReadOptions) -> tuple[Table, Convention]:
+    """The rows to read, and what their provider means by them. Other rows than its usual ones mean something else."""
+    table = _kept_rows(table, options.where or {})
+    convention = _convention_of(table)
+    if any(convention.where.get(plain_name(key), value) != value for key, value in (options.where or {}).items()):
+        return table, Convention()
+    if not convention.columns:
+        table, convention = _with_unit_beside(table), replace(convention, columns=_flow_column(table))
+    return _kept_rows(table, dict(convention.where)), convention
+
+
+def _flow_column(table: Table) -> Columns:
+    """A column that is called just "value" or "flow" is discharge if the file states such a unit beside it."""
+    unit = _unit_beside(table, flow_unit_in(table.preamble))
     if not unit or not find_conversion(unit, "m3 s-1"):
         return {}
     names = [plain_name(column) for column in table.columns]
@@ -119,6 +148,8 @@ def _add_column(data: xr.Dataset, table: Table, column: str, options: ReadOption
         if isinstance(options.missing, list):
             warn_of_lost_values(data, column, meaning, values, codes)
         values = codes(None, values)
+    if values.dtype.kind == "f":
+        warn_of_nines(data, column, meaning, values)
     if meaning == "discharge" and table.decimal in (None, IN_DOUBT):
         _warn_of_thousands(data, table, column)
     data[column] = "time", values, {"units": table.units[column]} if table.units.get(column) else {}
@@ -132,6 +163,27 @@ def _tell_what_is_left(data: xr.Dataset, table: Table) -> None:
         remark(data, f"The table ends above line {table.footer[0]}, and the rest is left out.", warn=False)
 
 
+def _demote_empty_columns(data: xr.Dataset) -> None:
+    """A provider's first choice gives way to its second at a station that does not measure it."""
+    for variable in data.data_vars.values():
+        if "preference" in variable.attrs and variable.isnull().all():
+            variable.attrs["preference"] += 1000
+
+
+def _warn_of_stray_letters(data: xr.Dataset, labels: np.ndarray, place: np.ndarray) -> None:
+    """A damaged byte in an id makes a second place, and leaves a gap in the first."""
+    counts = dict(zip(map(str, labels), np.bincount(place), strict=True))
+    for index, label in enumerate(counts):
+        for intact in (label[:at] + label[at + 1 :] for at, letter in enumerate(label) if not " " <= letter <= "~"):
+            if counts.get(intact, 0) > counts[label]:
+                remark(
+                    data,
+                    f"The id {label!r}, in row {(place == index).argmax() + 1} of the table, is read as another "
+                    f"place than '{intact}'. If they are one, type it again.",
+                )
+                return
+
+
 def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:
     """From a row per time and place."""
     place, labels = pd.factorize(ids)
@@ -140,6 +192,7 @@ def _by_place(data: xr.Dataset, table: Table, ids: np.ndarray) -> xr.Dataset:
         raise DataError(f"{table.source} spans too many times and places to hold in memory. Save it as NetCDF.")
     if (twice := pd.Index(moment * len(labels) + place).duplicated()).any():
         raise DataError(f"{table.place(int(twice.argmax()))}: this place and time occur twice. Remove one of the rows.")
+    _warn_of_stray_letters(data, labels, place)
     spread = xr.Dataset(coords={"time": times, "id": as_ids(labels)}, attrs=data.attrs)
     for name, variable in data.data_vars.items():
         values = np.full((len(times), len(labels)), np.nan, dtype=variable.dtype)
@@ -168,11 +221,12 @@ def dataset_of_table(
 ) -> xr.Dataset:
     """`columns` says what a provider's columns mean. `ids` gives each row's place, where no one column does."""
     table.decimal = options.decimal or table.decimal
-    convention = _convention_of(table) if columns is None else Convention(columns)
-    if columns is None and not convention.columns:
-        convention = Convention(_flow_column(table))
     with located("where"):
-        table = _kept_rows(table, options.where or dict(convention.where)) if ids is None else table
+        if columns is None and ids is None:
+            table, convention = _chosen_rows(table, options)
+        else:
+            convention = _convention_of(table) if columns is None else Convention(columns)
+            table = _kept_rows(table, options.where or {}) if ids is None else table
     timed = time_columns(table, options.time or [name for name in [convention.time] if name])
     with located("id"):
         usual = (convention.id or "id", *_PLACE)
@@ -188,6 +242,7 @@ def dataset_of_table(
     _tell_what_is_left(data, table)
     note_doubtful_times(data, table, timed, options.model_copy(update={"stamp": options.stamp or convention.stamp}))
     data = mark_columns(data, convention.columns, inferred=columns is None)
+    _demote_empty_columns(data)
     if options.variable:
         return _by_column(data, options.variable)
     ids = table.text(place) if ids is None and place else ids

@@ -20,17 +20,21 @@ from .numbers import without_codes
 from .options import ReadOptions
 from .rasters import raster_dims
 from .recognition import RAIN
+from .time_axis import NOON_NOTE
 from .units import find_conversion
 
 ECMWF_NOTE = "ECMWF stamps its accumulations at their end: add `stamp: end`. ERA5-Land's also add up over the day."
 BOUNDS = "bounds_seconds"
 """The attribute that holds the length of the time bounds, until it is used here."""
 _FLUXES = (*RAIN, "pet", "evaporation", "shortwave", "longwave", "runoff", "surface_runoff", "drainage")
+_SUNLIT = ("shortwave", "pet", "evaporation")
 _ECMWF_TOTALS = re.compile("tp|cp|lsp|sf|e|pev|ro|sro|ssro|smlt|ssrd|strd|ssr|str|slhf|sshf")
 _SAYS_RUNNING = re.compile(r"(?i)cumul|running.total")
 SAMPLE_VALUES, SAMPLE_STEPS = 2_000_000, 2400
 LEAST_DAILY_RAIN = 0.4
 """In mm d-1. One hour taken for a day's total gives less than this in all but the wettest climates."""
+_LOW_DAILY_MEANS = {"shortwave": ("W m-2", 17.0), "longwave": ("W m-2", 25.0), "pet": ("mm d-1", 0.4)}
+"""A twenty-fourth of the most that a day brings."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain
     held = (values[:-1] > 0.02 * np.nanmax(values)).any(axis=1)
     # Without a hint from the file, a steady rise could be a made-up record, but one with dry spells is a total.
     rests = ((change == 0) & (values[:-1] > 0)).any(axis=1)
+    rests &= np.unique(np.diff(np.flatnonzero(gains))).size != 1  # no rain falls like clockwork
     slack, least_held, least_gains = (0.1 if not is_rain else 0.03, 8, 2) if expected else (0.02, 24, 5)
 
     def adds_up(within: np.ndarray) -> bool:
@@ -120,12 +125,16 @@ def _find_running(name: str, variable: xr.Variable, step: int, expected: bool) -
     return found
 
 
+def _has_era5_land_grid(data: xr.Dataset) -> bool | None:
+    """None where there is no spacing to tell by, as in one cell."""
+    axes = [data[dim].values for dim in raster_dims(data) or () if dim in data.coords and data.sizes[dim] > 1]
+    return all(np.allclose(np.abs(np.diff(axis)), 0.1, atol=1e-3) for axis in axes) if axes else None
+
+
 def _as_era5_land(data: xr.Dataset, marked: list[str], start: int, step: int) -> Running | None:
     """For a short or dry record, on ERA5-Land's grid or in one cell: do totals fall only after midnight?"""
-    axes = [data[dim].values for dim in raster_dims(data) or () if dim in data.coords and data.sizes[dim] > 1]
-    is_its_grid = all(np.allclose(np.abs(np.diff(axis)), 0.1, atol=1e-3) for axis in axes)
     rain = [name for name in marked if name in RAIN]
-    if not is_its_grid or not rain or step >= DAY or DAY % step:
+    if _has_era5_land_grid(data) is False or not rain or step >= DAY or DAY % step:
         return None
     running, values = Running(DAY // step, -start % DAY // step), np.nan_to_num(_sample(data.variables[rain[0]]))
     within = np.arange(1, len(values)) % (DAY // step) != running.phase
@@ -182,9 +191,9 @@ def _stated(word: str, variable: xr.Variable, start: int, step: int) -> Running 
     return Running(period, int(by_phase.argmax()) if by_phase.any() else -start % seconds // step)
 
 
-def _daily_mean(variable: xr.Variable, step: int) -> float:
-    """In mm d-1, of the sample; NaN if there is none."""
-    values, convert = _sample(variable), find_conversion(str(variable.attrs.get("units")), "mm d-1", step=step)
+def _daily_mean(variable: xr.Variable, step: int, unit: str = "mm d-1") -> float:
+    """Of the sample; NaN if there is none."""
+    values, convert = _sample(variable), find_conversion(str(variable.attrs.get("units")), unit, step=step)
     return float(convert(np.nanmean(values))) if convert and np.isfinite(values).any() else np.nan
 
 
@@ -202,20 +211,46 @@ def _ask_if_running(data: xr.Dataset, name: str, running: Running, step: int, tr
         variable.encoding.setdefault("doubt", UnitError(question))
 
 
+def _is_low_for_a_day(name: str, variable: xr.Variable, step: int) -> bool:
+    if name in RAIN:  # a dry climate has as little rain as an hour of a wet one, but not on most days
+        values = _sample(variable)
+        return 0 < _daily_mean(variable, step) < 1 and bool(np.nanmedian(values) > 0.25 * np.nanmean(values))
+    unit, low = _LOW_DAILY_MEANS.get(name, ("1", 0))
+    return 0 < abs(_daily_mean(variable, step, unit)) < low
+
+
 def _ask_what_it_covers(data: xr.Dataset, names: list[str], step: int, covered: int) -> None:
     """ERA5's totals are of one hour at whatever times they were ordered, and look just like sums over the step."""
     rain = [_daily_mean(data.variables[name], step) for name in names if name in RAIN]
-    if step >= DAY and not any(mean < LEAST_DAILY_RAIN for mean in rain if mean):
+    must_ask = step < DAY or any(mean < LEAST_DAILY_RAIN for mean in rain if mean)
+    # A winter has little sun, so any one total of a day's size clears the others.
+    telling = [name for name in names if name in (*RAIN, *_LOW_DAILY_MEANS) and _sample(data.variables[name]).any()]
+    if not must_ask and not (telling and all(_is_low_for_a_day(n, data.variables[n], step) for n in telling)):
         return
+    or_daily = " If it adds up over each day, as ERA5-Land's do, say `accumulation: daily`." * (step < DAY)
     short, whole = format_duration(covered), format_duration(step)
     for name in names:
         question = (
             f"{data.attrs['source']}: the step is {whole}, but each value of {name} may be the total of only {short}, "
             f"as ERA5's are. Taken for {whole}, it would be {step / covered:g} times too small. "
-            f"Say which with `accumulation: {short}` or `accumulation: {whole}`."
+            f"Say which with `accumulation: {short}` or `accumulation: {whole}`.{or_daily}"
         )
-        if name in QUANTITIES:
+        if name in QUANTITIES and must_ask:
             data.variables[name].encoding.setdefault("doubt", UnitError(question))
+        elif name in QUANTITIES:
+            add_caution(data.variables[name], question)
+
+
+def _warn_of_lost_hours(data: xr.Dataset, start: int, step: int) -> None:
+    """Only ERA5-Land's value at midnight holds the last hours of a day."""
+    hour = 12 * HOUR if NOON_NOTE in data.attrs.get("notes", "") else start % step
+    if hour:
+        remark(
+            data,
+            f"ERA5-Land's totals start again at 00:00 UTC, and no value is stamped then. If these are its values, "
+            f"each day lacks its last {format_duration(step - hour)}. Order times that include 00:00. If each value "
+            f"is the total of its whole step, add `accumulation: {format_duration(step)}`.",
+        )
 
 
 def _survey(
@@ -234,12 +269,19 @@ def _survey(
             at_midnight = Running(DAY // step, -start % DAY // step)
             if running and running.period and name in marked and running != at_midnight:
                 running = _find_running(name, variable, step, expected=False)  # a restart at another hour may be chance
+            if running and running.period and name in marked and name in _SUNLIT and step > HOUR:
+                # Over the Pacific, the sun itself rises until midnight UTC and is gone one long step later.
+                running = running if _has_era5_land_grid(data) else None
             if running and name in marked:
                 found[name] = running
             elif running:
                 _ask_if_running(data, name, running, step, trusted)
     if shared := next(iter(found.values()), None) or _as_era5_land(data, marked, start, step):
+        if isinstance(shared, Running) and shared.word(step) == "daily" and _has_era5_land_grid(data):
+            _warn_of_lost_hours(data, start, step)
         return dict.fromkeys(marked, shared)
+    if marked and step == DAY and not covered and _has_era5_land_grid(data):
+        _warn_of_lost_hours(data, start, step)
     if covered and 2 * covered <= step:
         _ask_what_it_covers(data, [name for name in names if _is_amount(data.variables[name])], step, covered)
     elif step > HOUR and not covered:
@@ -252,6 +294,17 @@ def _with_closing_stamps(data: xr.Dataset, step: int) -> xr.Dataset:
     remark(data, "A running total is stamped at the end of its step, so all stamps are taken so.", warn=False)
     data.attrs["notes"] = data.attrs.get("notes", "").replace(ECMWF_NOTE, "").strip()
     return data.assign_coords(time=to_stamps(seconds - step, calendar))
+
+
+def _warn_of_stamps(data: xr.Dataset, ecmwf: list[str], step: int) -> None:
+    """For totals whose stamps are left as they stand. Files of the former CDS have no GRIB attributes."""
+    is_raw = step < DAY or "grib_to_netcdf" in str(data.attrs.get("history"))
+    has_amounts = any(_is_amount(data.variables[name]) for name in ecmwf)
+    if ECMWF_NOTE in data.attrs.get("notes", "") or (has_amounts and is_raw):
+        cure = "Add `stamp: end`."
+        if step >= DAY:
+            cure = "For ERA5-Land's values of 00:00 add `stamp: end`, but for daily sums or means `stamp: start`."
+        warn(f"{data.attrs['source']}: ECMWF stamps a total at the end of its interval. {cure}")
 
 
 def _applied(data: xr.Dataset, kinds: dict[str, Running | int | None], step: int) -> xr.Dataset:
@@ -320,8 +373,8 @@ def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool, is
                 "files may not. List the files as separate data, or add `stamp: end` if that holds for all."
             )
         data = _with_closing_stamps(data, step)
-    elif ECMWF_NOTE in data.attrs.get("notes", "") and not trusted:
-        warn(f"{data.attrs['source']}: ECMWF stamps a total at the end of its interval. Add `stamp: end`.")
+    elif closes and not trusted and NOON_NOTE not in data.attrs.get("notes", ""):
+        _warn_of_stamps(data, ecmwf, step)
     data = _applied(data, kinds, step)
     for name in ("pet", "evaporation"):
         if name in series:
