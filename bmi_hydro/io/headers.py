@@ -46,6 +46,12 @@ def split_header(header: str) -> tuple[str, str | None]:
     return name, None
 
 
+def unit_amid(header: str) -> str | None:
+    """A bracketed unit that more words follow, as in `Precipitation (in) Start of Day`."""
+    match = re.search(r"\w \(([^()]+)\) \w", header)
+    return spell(match[1]) if match and match[1][0].isalpha() and is_unit(match[1]) else None
+
+
 def without_unit(header: str) -> str:
     """The header as it was typed, less a unit in brackets."""
     match = _BRACKETED.fullmatch(header.strip())

@@ -12,7 +12,7 @@ from bmi_hydro.clock import DAY, format_duration
 from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest, warn
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
-from .headers import plain_name, quoted, split_header, without_unit
+from .headers import plain_name, quoted, split_header, unit_amid, without_unit
 from .near_misses import warn_of_near_misses
 from .notes import add_caution, note, remark
 from .options import ReadOptions
@@ -121,7 +121,7 @@ def _is_series(variable: xr.DataArray) -> bool:
 
 def _own_unit(label: str, variable: xr.DataArray) -> str | None:
     stated = variable.attrs.get("units") or variable.attrs.get("unit")
-    return spell(str(stated)) if stated else split_header(label)[1]
+    return spell(str(stated)) if stated else split_header(label)[1] or unit_amid(label)
 
 
 def _meanings(data: xr.Dataset, options: ReadOptions, step: int) -> dict[str, Meaning]:

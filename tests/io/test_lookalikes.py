@@ -161,3 +161,9 @@ def test_a_spot_reading_has_no_step_for_its_depth(tmp_path):
     with pytest.raises(UnitError, match="`units: {runoff: mm/d}`"):
         bh.read(path)
     assert bh.read(path, units={"runoff": "mm/d"}).runoff.mean() == 2
+
+
+def test_a_unit_may_stand_amid_a_header(tmp_path):
+    header = "Snow Water Equivalent (in) Start of Day Values"
+    path = daily(tmp_path, f"Date,{header}", "2.0")
+    assert bh.read(path, variables={"swe": header}).swe.mean() == pytest.approx(50.8)
