@@ -12,7 +12,7 @@ from bmi_hydro.clock import DAY, format_duration
 from bmi_hydro.errors import ConfigError, HydroError, UnitError, listing, located, suggest, warn
 from bmi_hydro.vocabulary import QUANTITIES, quantity_named
 
-from .headers import plain_name, quoted, split_header, without_unit
+from .headers import plain_name, quoted, split_header, unit_amid, without_unit
 from .near_misses import warn_of_near_misses
 from .notes import add_caution, note, remark
 from .options import ReadOptions
@@ -97,7 +97,9 @@ def _assumed_unit(data: xr.Dataset, claim: _Claim, name: str, step: int, trusted
     if name == "relative_humidity" and data[label].isel(time=slice(1000)).max() > 1.1:
         unit = "percent"  # no fraction is that large
     doubt, key = None, quoted(label)
-    if unit == "mm d-1" and step != DAY:
+    if label == "tp" and step != DAY and data[label].isel(time=slice(1000)).max() < 0.1:
+        doubt = "in metres, as ECMWF's is. Add `units: {tp: m}` if so, and else `mm` or `mm/d`"
+    elif unit == "mm d-1" and step != DAY:
         doubt = f"mm per step or mm per day. Add `units: {{{key}: mm}}` for the first or `mm/d` for the second"
     elif name == "discharge" and plain_name(label) != name:
         doubt = f"a volume or a depth. Add `units: {{{key}: m3/s}}`, or mm/d, l/s or cfs"
@@ -119,7 +121,7 @@ def _is_series(variable: xr.DataArray) -> bool:
 
 def _own_unit(label: str, variable: xr.DataArray) -> str | None:
     stated = variable.attrs.get("units") or variable.attrs.get("unit")
-    return spell(str(stated)) if stated else split_header(label)[1]
+    return spell(str(stated)) if stated else split_header(label)[1] or unit_amid(label)
 
 
 def _meanings(data: xr.Dataset, options: ReadOptions, step: int) -> dict[str, Meaning]:
