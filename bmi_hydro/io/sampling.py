@@ -38,7 +38,9 @@ def is_monthly(seconds: np.ndarray, calendar: str) -> bool:
     months = months_of(seconds, calendar)
     days = (seconds - month_starts(months, calendar)) // DAY
     alike = not days.any() or ((days >= 13) & (days <= 15)).all() or (months_of(seconds + DAY, calendar) > months).all()
-    return bool(alike and 2 * np.count_nonzero(np.diff(months) == 1) >= len(months) - 1)
+    # Nobody gauges on the first of the month alone, however many months are absent.
+    is_sparse = not days.any() and np.gcd.reduce(np.diff(months)) == 1
+    return bool(is_sparse or (alike and 2 * np.count_nonzero(np.diff(months) == 1) >= len(months) - 1))
 
 
 def sampling_of(seconds: np.ndarray, calendar: str) -> Sampling | None:

@@ -1,14 +1,12 @@
-"""Running totals, and totals that cover only part of their step: finding them, and giving each step its own."""
+"""Decides what a record's totals cover, from their metadata, their shape and the options; or asks."""
 
 import re
-from dataclasses import dataclass
 from functools import partial
-from math import ceil
 
 import numpy as np
 import xarray as xr
 
-from bmi_hydro.clock import DAY, HOUR, format_duration, parse_duration, to_seconds, to_stamps
+from bmi_hydro.clock import DAY, HOUR, format_duration, to_seconds, to_stamps
 from bmi_hydro.errors import ConfigError, UnitError, located, warn
 from bmi_hydro.vocabulary import QUANTITIES
 
@@ -16,10 +14,10 @@ from .headers import quoted
 from .lazy import computed
 from .naming import entries_by_name
 from .notes import add_caution, note, remark
-from .numbers import without_codes
 from .options import ReadOptions
 from .rasters import raster_dims
 from .recognition import RAIN
+from .running_totals import Running, find_running, own_amounts, sample_of, start_is_known, stated_kind
 from .time_axis import NOON_NOTE
 from .units import find_conversion
 
@@ -30,25 +28,10 @@ _FLUXES = (*RAIN, "pet", "evaporation", "shortwave", "longwave", "runoff", "surf
 _SUNLIT = ("shortwave", "pet", "evaporation")
 _ECMWF_TOTALS = re.compile("tp|cp|lsp|sf|e|pev|ro|sro|ssro|smlt|ssrd|strd|ssr|str|slhf|sshf")
 _SAYS_RUNNING = re.compile(r"(?i)cumul|running.total")
-SAMPLE_VALUES, SAMPLE_STEPS = 2_000_000, 2400
 LEAST_DAILY_RAIN = 0.4
 """In mm d-1. One hour taken for a day's total gives less than this in all but the wettest climates."""
 _LOW_DAILY_MEANS = {"shortwave": ("W m-2", 17.0), "longwave": ("W m-2", 25.0), "pet": ("mm d-1", 0.4)}
 """A twenty-fourth of the most that a day brings."""
-
-
-@dataclass(frozen=True)
-class Running:
-    period: int | None = None
-    """The steps after which the total starts again. Without one, only a fall to near zero is a new start."""
-    phase: int = 0
-    """The index of a step that starts a total."""
-
-    def word(self, step: int) -> str:
-        """As the option `accumulation` takes it."""
-        if self.period is None:
-            return "running"
-        return "daily" if self.period * step == DAY else f"every {format_duration(self.period * step)}"
 
 
 def _is_ecmwf(name: str, variable: xr.Variable) -> bool:
@@ -67,64 +50,6 @@ def _is_amount(variable: xr.Variable) -> bool:
     return any(find_conversion(unit, amount) for amount in ("mm", "J m-2"))
 
 
-def _sample(variable: xr.Variable, first: int = 0) -> np.ndarray:
-    """Consecutive steps at places all over the variable, as (time, place)."""
-    places = variable.size // variable.sizes["time"]
-    stride = ceil((places * 100 / SAMPLE_VALUES) ** (1 / max(variable.ndim - 1, 1)))
-    count = min(max(SAMPLE_VALUES // places, 100), SAMPLE_STEPS)
-    key = tuple(slice(first, first + count) if dim == "time" else slice(None, None, stride) for dim in variable.dims)
-    values = np.moveaxis(variable[key].values, variable.dims.index("time"), 0)
-    return without_codes(values.reshape(len(values), -1))
-
-
-def _shape(values: np.ndarray, first: int, step: int, *, expected: bool, is_rain: bool) -> Running | None:
-    """How the values add up, if they do. A running total keeps what it has gained, but for its restarts."""
-    values = np.where(np.isfinite(values), values, np.nan) * (-1 if np.nansum(values) < 0 else 1)
-    change = np.nan_to_num(np.diff(values, axis=0))
-    gains, losses = np.maximum(change, 0).sum(axis=1), np.maximum(-change, 0).sum(axis=1)
-    if not gains.any():
-        return None
-    held = (values[:-1] > 0.02 * np.nanmax(values)).any(axis=1)
-    # Without a hint from the file, a steady rise could be a made-up record, but one with dry spells is a total.
-    rests = ((change == 0) & (values[:-1] > 0)).any(axis=1)
-    rests &= np.unique(np.diff(np.flatnonzero(gains))).size != 1  # no rain falls like clockwork
-    slack, least_held, least_gains = (0.1 if not is_rain else 0.03, 8, 2) if expected else (0.02, 24, 5)
-
-    def adds_up(within: np.ndarray) -> bool:
-        shown = held[within].sum() >= least_held and np.count_nonzero(gains[within]) >= least_gains
-        is_plain = expected or not is_rain or rests[within].sum() >= 5
-        return bool(shown and is_plain and losses[within].sum() <= slack * gains[within].sum())
-
-    # Within a day, a total that restarts looks like one that does not.
-    if (expected or is_rain) and (held.sum() + 1) * step > DAY and adds_up(np.ones(len(change), bool)):
-        return Running()
-    steps = first + 1 + np.arange(len(change))
-    for period in (length // step for length in (DAY, 12 * HOUR, 6 * HOUR) if not length % step):
-        # The sun alone gives a rise and one fall in a day of few steps.
-        if period >= (2 if is_rain else 4 if expected else 8):
-            phase = int(np.bincount(steps % period, losses, period).argmax())
-            restarts = held & (steps % period == phase)
-            if (
-                adds_up(steps % period != phase)
-                and restarts.any()
-                and 2 * np.count_nonzero(losses[restarts]) >= restarts.sum()
-            ):
-                return Running(period, phase)
-    resets = (np.nansum(values[1:], axis=1) < 0.2 * np.nansum(values[:-1], axis=1)) & (losses > 0)
-    is_counter = is_rain and resets.any() and np.count_nonzero(gains[held]) >= 10 * resets.sum() and adds_up(~resets)
-    return Running() if is_counter else None
-
-
-def _find_running(name: str, variable: xr.Variable, step: int, expected: bool) -> Running | None:
-    """A dry start tells nothing, so the middle of the record is tried then."""
-    for first in (0, variable.sizes["time"] // 2):
-        values = _sample(variable, first)
-        found = _shape(values, first, step, expected=expected, is_rain=name in RAIN)
-        if found or len(values) == variable.sizes["time"] or np.count_nonzero((values > 0).any(axis=1)) > 100:
-            break
-    return found
-
-
 def _has_era5_land_grid(data: xr.Dataset) -> bool | None:
     """None where there is no spacing to tell by, as in one cell."""
     axes = [data[dim].values for dim in raster_dims(data) or () if dim in data.coords and data.sizes[dim] > 1]
@@ -136,7 +61,7 @@ def _as_era5_land(data: xr.Dataset, marked: list[str], start: int, step: int) ->
     rain = [name for name in marked if name in RAIN]
     if _has_era5_land_grid(data) is False or not rain or step >= DAY or DAY % step:
         return None
-    running, values = Running(DAY // step, -start % DAY // step), np.nan_to_num(_sample(data.variables[rain[0]]))
+    running, values = Running(DAY // step, -start % DAY // step), np.nan_to_num(sample_of(data.variables[rain[0]]))
     within = np.arange(1, len(values)) % (DAY // step) != running.phase
     change = np.diff(values, axis=0)
     if not values.any() or within.sum() < 3 or change[within].min() < -0.01 * values.max():
@@ -153,53 +78,15 @@ def _as_era5_land(data: xr.Dataset, marked: list[str], start: int, step: int) ->
     return running
 
 
-def _own_amounts(running: Running, keeps_sign: bool, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    totals = without_codes(totals)
-    before = np.concatenate([np.zeros_like(totals[:1]), totals[:-1]])
-    if running.period:
-        before[steps % running.period == running.phase] = 0
-    elif not keeps_sign:
-        before[totals < 0.2 * before] = 0
-    # Packing leaves falls of a hair, which are no negative rain. A larger one is left to be refused.
-    amounts = totals - before
-    return amounts if keeps_sign else np.where((amounts < 0) & (amounts > -0.02 * before - 1e-7), 0, amounts)
-
-
-def _start_is_known(variable: xr.Variable, running: Running) -> bool:
-    """Whether the first value is the first step's own. One that exceeds every later step holds earlier ones."""
-    if running.period:
-        return running.phase == 0
-    values = np.abs(np.nan_to_num(_sample(variable)))
-    return len(values) < 2 or values[0].max() <= np.diff(values, axis=0).max()
-
-
-def _stated(word: str, variable: xr.Variable, start: int, step: int) -> Running | int | None:
-    """What the option says: a kind of running total, the seconds that each value covers, or neither."""
-    if word in ("none", "running"):
-        return Running() if word == "running" else None
-    try:
-        seconds = DAY if word == "daily" else parse_duration(word.removeprefix("every"))
-    except ConfigError:
-        choices = "none, running, daily, 'every 12h', or the time that each value covers, like 1h"
-        raise ConfigError(f"'{word}' is no kind of accumulation. Give {choices}.") from None
-    if word != "daily" and not word.startswith("every"):
-        return seconds
-    if seconds % step:
-        raise ConfigError(f"A total cannot restart '{word}' in a record with steps of {format_duration(step)}.")
-    period, falls = seconds // step, np.nansum(np.maximum(-np.diff(np.abs(_sample(variable)), axis=0), 0), axis=1)
-    by_phase = np.bincount((1 + np.arange(len(falls))) % period, falls, period)
-    return Running(period, int(by_phase.argmax()) if by_phase.any() else -start % seconds // step)
-
-
 def _daily_mean(variable: xr.Variable, step: int, unit: str = "mm d-1") -> float:
     """Of the sample; NaN if there is none."""
-    values, convert = _sample(variable), find_conversion(str(variable.attrs.get("units")), unit, step=step)
+    values, convert = sample_of(variable), find_conversion(str(variable.attrs.get("units")), unit, step=step)
     return float(convert(np.nanmean(values))) if convert and np.isfinite(values).any() else np.nan
 
 
 def _ask_if_running(data: xr.Dataset, name: str, running: Running, step: int, trusted: bool) -> None:
-    variable, values = data.variables[name], _sample(data.variables[name])
-    amounts = _own_amounts(running, name not in RAIN, np.arange(len(values)), values)
+    variable, values = data.variables[name], sample_of(data.variables[name])
+    amounts = own_amounts(running, name not in RAIN, np.arange(len(values)), values)
     question = (
         f"{data.attrs['source']}: {name} looks like a running total. Read as it stands, it counts "
         f"{np.nansum(values) / np.nansum(amounts):.3g} times. Add `accumulation: {{{name}: {running.word(step)}}}` "
@@ -213,7 +100,7 @@ def _ask_if_running(data: xr.Dataset, name: str, running: Running, step: int, tr
 
 def _is_low_for_a_day(name: str, variable: xr.Variable, step: int) -> bool:
     if name in RAIN:  # a dry climate has as little rain as an hour of a wet one, but not on most days
-        values = _sample(variable)
+        values = sample_of(variable)
         return 0 < _daily_mean(variable, step) < 1 and bool(np.nanmedian(values) > 0.25 * np.nanmean(values))
     unit, low = _LOW_DAILY_MEANS.get(name, ("1", 0))
     return 0 < abs(_daily_mean(variable, step, unit)) < low
@@ -224,7 +111,7 @@ def _ask_what_it_covers(data: xr.Dataset, names: list[str], step: int, covered: 
     rain = [_daily_mean(data.variables[name], step) for name in names if name in RAIN]
     must_ask = step < DAY or any(mean < LEAST_DAILY_RAIN for mean in rain if mean)
     # A winter has little sun, so any one total of a day's size clears the others.
-    telling = [name for name in names if name in (*RAIN, *_LOW_DAILY_MEANS) and _sample(data.variables[name]).any()]
+    telling = [name for name in names if name in (*RAIN, *_LOW_DAILY_MEANS) and sample_of(data.variables[name]).any()]
     if not must_ask and not (telling and all(_is_low_for_a_day(n, data.variables[n], step) for n in telling)):
         return
     or_daily = " If it adds up over each day, as ERA5-Land's do, say `accumulation: daily`." * (step < DAY)
@@ -265,10 +152,10 @@ def _survey(
         if name in marked and found:  # a model's totals all restart together
             continue
         if name in (*marked, *RAIN) or (step < DAY and _is_amount(variable)):
-            running = _find_running(name, variable, step, name in marked or bool(_SAYS_RUNNING.search(words)))
+            running = find_running(name, variable, step, name in marked or bool(_SAYS_RUNNING.search(words)))
             at_midnight = Running(DAY // step, -start % DAY // step)
             if running and running.period and name in marked and running != at_midnight:
-                running = _find_running(name, variable, step, expected=False)  # a restart at another hour may be chance
+                running = find_running(name, variable, step, expected=False)  # a restart at another hour may be chance
             if running and running.period and name in marked and name in _SUNLIT and step > HOUR:
                 # Over the Pacific, the sun itself rises until midnight UTC and is gone one long step later.
                 running = running if _has_era5_land_grid(data) else None
@@ -312,8 +199,8 @@ def _applied(data: xr.Dataset, kinds: dict[str, Running | int | None], step: int
     for name, kind in kinds.items():
         variable = data.variables[name]
         if isinstance(kind, Running):
-            starts_known &= _start_is_known(variable, kind)
-            data[name] = computed(partial(_own_amounts, kind, name not in RAIN), variable, looks_back=1)
+            starts_known &= start_is_known(variable, kind)
+            data[name] = computed(partial(own_amounts, kind, name not in RAIN), variable, looks_back=1)
             text = f"{name} is a running total ({kind.word(step)}), and each step is given its own share."
             note(data, text, warn=False)
         elif kind and kind != step:
@@ -340,7 +227,7 @@ def _settle_sign(data: xr.Dataset, name: str, is_ecmwf: bool, step: int) -> None
             f"{data.attrs['source']}: {name} is {mean:.2g} mm a day on average. If it counts downward, as ECMWF's "
             f'does, turn its sign with `units: {{{name}: "{flipped}"}}`.'
         )
-        if name == "pet" and data.sizes["time"] * step >= 2 * DAY and not (_sample(variable) > 0).any():
+        if name == "pet" and data.sizes["time"] * step >= 2 * DAY and not (sample_of(variable) > 0).any():
             variable.encoding.setdefault("doubt", UnitError(objection))
         else:
             add_caution(variable, objection)
@@ -365,7 +252,7 @@ def with_own_totals(data: xr.Dataset, options: ReadOptions, *, trusted: bool, is
     start = int(to_seconds(data["time"].values[:1])[0][0]) - step * closes
     kinds = _survey(data, [name for name in names if name not in said], start, step, covered, trusted)
     with located("accumulation"):
-        kinds |= {name: _stated(word, series[name], start, step) for name, word in said.items()}
+        kinds |= {name: stated_kind(word, series[name], start, step) for name, word in said.items()}
     if closes and any(isinstance(kind, Running) for kind in kinds.values()):
         if is_mixed:
             raise ConfigError(

@@ -150,3 +150,8 @@ def test_weekly_readings_can_be_declared(river):
         bh.score(river[1], weekly)
     weekly.attrs["sampling"] = "spot"
     assert bh.score(river[1], weekly)["nse"] == 1
+
+
+def test_months_of_which_most_are_absent(tmp_path):
+    (tmp_path / "q.csv").write_text("month,runoff (mm)\n2001-01,62\n2001-04,30\n2001-09,90\n2002-02,28\n")
+    assert list(bh.read(tmp_path / "q.csv").runoff.dropna("time").values) == pytest.approx([2, 1, 3, 1])
