@@ -23,11 +23,15 @@ FITS = [
     ("mordor_sd", "nse"),
     ("cemaneige+gr4j", "nse"),
     ("cemaneige+gr6j", "nse"),
+    ("marrmot_hbv", "nse"),
     ("mordor_sd", "kge"),
     ("cemaneige+gr4j", "kge"),
     ("cemaneige+gr6j", "kge"),
 ]
-MEANS: dict[str, list[tuple[str, str]]] = {}
+MEANS = {
+    "mean of MORDOR and GR6J": [("mordor_sd", "nse"), ("cemaneige+gr6j", "nse")],
+    "mean of those and HBV": [("mordor_sd", "nse"), ("cemaneige+gr6j", "nse"), ("marrmot_hbv", "nse")],
+}
 """By the name of a row, the fits whose flows are averaged."""
 
 

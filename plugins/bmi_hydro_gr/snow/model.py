@@ -36,7 +36,8 @@ class CemaNeige(AirGRModel):
         # A cell of unknown elevation is one band, where the forcing applies.
         self.elevations, self.is_low = np.nan_to_num(elevations), reference < RANGE_RULE_BELOW
         self.hectometres = np.nan_to_num(elevations - reference) / 100
-        self.wetter = np.array([precipitation_factors(*map(np.nan_to_num, one)) for one in by_cell]).T
+        pairs = zip(self.elevations.T, np.nan_to_num(reference), strict=True)
+        self.wetter = np.array([precipitation_factors(bands, z) for bands, z in pairs]).T
         with located("lapse_rates"):
             self.lapse_rates = lapse_rates(self.settings.lapse_rates, self.files)
         if self.settings.per_step:
