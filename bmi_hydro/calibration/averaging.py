@@ -1,6 +1,6 @@
 """`combine`: several fits as one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -74,7 +74,9 @@ def combine(fits: Sequence[Fit], weights: Literal["equal", "fitted"] | Sequence[
     Returns:
         A fit of the model `fit.model`, such as "mean(mordor_sd, cemaneige+gr6j)".
     """
-    fits = list(fits.values() if isinstance(fits, Mapping) else fits)
+    fits = list(fits.values() if isinstance(fits, Mapping) else fits if isinstance(fits, Iterable) else [None])
+    if not all(isinstance(fit, Fit) for fit in fits):
+        raise ConfigError("Give a list of what `calibrate` returned, as in bh.combine([first, second]).")
     flows = [_flow(fit) for fit in fits]
     if len(fits) < 2 or not all(np.array_equal(flow.observed, flows[0].observed, equal_nan=True) for flow in flows):
         raise ConfigError("Give two or more fits to the same observations, over the same calibration period.")

@@ -31,6 +31,8 @@ class Part:
         """Those that no earlier part gives, or makes needless."""
         inputs = self.kind.declaration.inputs
         rivals = {name for v in inputs if v.name in self.feeds for name in v.unless}
+        fed = [v.quantity for v in inputs if v.name in self.feeds and v.quantity]
+        rivals |= {v.name for v in inputs for one in fed if meaning(v) in (one.name, *one.parts)}
         rivals |= {v.name for v in inputs if v.unless and set(v.unless) <= self.feeds.keys()}
         return [v for v in inputs if v.name not in self.feeds and v.name not in rivals]
 

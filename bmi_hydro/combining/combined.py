@@ -9,10 +9,11 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 import numpy as np
 
 from bmi_hydro.clock import Clock
-from bmi_hydro.errors import ConfigError, HydroError, listing, located
+from bmi_hydro.errors import ConfigError, HydroError, listing, located, warn
 from bmi_hydro.io import conversion
-from bmi_hydro.model import Block, Files, Grid, Model, Parameter, Variable
+from bmi_hydro.model import Block, Files, Grid, Model, Parameter, Variable, repeat_lanes
 from bmi_hydro.model.members import Labels, common_labels
+from bmi_hydro.model.snow import holds_snow, twice_snowed
 from bmi_hydro.model.values import Values
 from bmi_hydro.numerics import Bundle, aligned
 
@@ -26,9 +27,17 @@ def _own(part: Part, by_name: Mapping[str, Item]) -> dict[str, Item]:
     return {own: by_name[name] for own, name in part.names.items() if name in by_name}
 
 
+def _remainders(part: Part, given: Collection[str]) -> dict[str, tuple[str, str]]:
+    """Beside the precipitation and one of its two parts, the other part is their difference."""
+    wholes = (v for v in part.open_inputs if v.name == "precipitation" and v.name in given and len(v.unless) == 2)
+    pairs = ((whole.name, pair) for whole in wholes for pair in (whole.unless, whole.unless[::-1]))
+    return {lacking: (whole, known) for whole, (known, lacking) in pairs if known in given and lacking not in given}
+
+
 def _given(part: Part, given: Collection[str]) -> set[str]:
     """As a chain would wire it: an input gives way to those that replace it."""
     found = {*part.feeds, *(variable.name for variable in part.open_inputs if variable.name in given)}
+    found |= _remainders(part, found).keys()
     return found - {v.name for v in part.open_inputs if v.unless and found >= set(v.unless)}
 
 
@@ -38,6 +47,7 @@ def _made_anew(find_class: Callable[[str], type[Model]], name: str, clock: Clock
 
 class Combined(Model):
     blueprint: ClassVar[Blueprint]
+    spelled: ClassVar[str]
     find_class: ClassVar[Callable[[str], type[Model]]]
 
     def __init__(
@@ -61,22 +71,25 @@ class Combined(Model):
             "files": self.files,
         }
         self.member_labels: Labels | None = None
+        self._defaults = {}
         self._require_known_settings(settings or {})
         named = self._by_short_name(self.declaration.parameters, parameters or {}, "parameters", "parameter")
         starting = self._by_short_name(self.declaration.states, initial or {}, "initial", "state")
+        columns = self._prefixed_columns((settings or {}).get("cells"))
         self.parts: list[Model] = []
         for part in self.blueprint.parts:
             known = {setting.name for setting in part.kind.declaration.settings}
             model = part.kind(
                 clock,
                 settings={key: value for key, value in (settings or {}).items() if key in known},
-                parameters=_own(part, named),
+                parameters=_own(part, {**columns, **named}),
                 initial=_own(part, starting),
                 given=_given(part, given),
                 forcing_grid=self.parts[-1].grid if self.parts and not known else forcing_grid,
                 files=self.files,
             )
             self.parts.append(model)
+        self._warn_of_snow_twice()
         # A setting can change a model's ranges.
         declared = (
             part.shown(parameter) for part, model in self._pairs() for parameter in model.declaration.parameters
@@ -98,11 +111,25 @@ class Combined(Model):
                 )
             declared.pick(declared.settings, name, "setting")
 
+    def _prefixed_columns(self, cells: object) -> dict[str, dict[str, str]]:
+        """The parts find the columns that have their parameters' own names, but not those of the whole's."""
+        with located("cells"):
+            table = None if cells is None else self.files.table(cells, "cells")
+        renamed = {name for part in self.blueprint.parts for own, name in part.names.items() if name != own}
+        names = (parameter.name for parameter in self.declaration.parameters if parameter.name in renamed)
+        return {name: {"column": name} for name in names if table is not None and table.has(name)}
+
     def _common_grid(self) -> Grid:
         grids = [grid for model in self.parts for grid in model.grids.values()]
         if len(grids) > len(self.parts) or any(not np.array_equal(grid.ids, grids[0].ids) for grid in grids):
             raise ConfigError(f"The models of {self.declaration.name} have different places. Chain them in a config.")
         return max(reversed(grids), key=lambda grid: grid.area is not None)
+
+    def _warn_of_snow_twice(self) -> None:
+        for part, model in self._pairs():
+            upper = self.parts[part.feeds["precipitation"][0]].declaration if "precipitation" in part.feeds else None
+            if upper and holds_snow(upper) and holds_snow(model.declaration):
+                warn(twice_snowed(upper.name, model.declaration.name))
 
     def _pairs(self) -> Iterator[tuple[Part, Model]]:
         return zip(self.blueprint.parts, self.parts, strict=True)
@@ -138,6 +165,9 @@ class Combined(Model):
         model, name = self._owner(parameter.name)
         return model.listed_values(replace(parameter, name=name))
 
+    def starts_empty(self) -> bool:
+        return any(model.starts_empty() for model in self.parts)
+
     def _owner(self, name: str) -> tuple[Model, str]:
         return next((model, own) for part, model in self._pairs() for own, it in part.names.items() if it == name)
 
@@ -150,6 +180,8 @@ class Combined(Model):
             self.member_labels = common_labels(one.members for one in given).get(self.members)
         for part, model in self._pairs():
             model.member_labels, model.given = self.member_labels, _given(part, self.given)
+            for name, default in _own(part, self._defaults).items():
+                model.set_default(name, default)
             model.reset(_own(part, values), self.members)
         self.position, self.origin = 0, self.clock.start
         self._take_up_arrays()
@@ -170,7 +202,7 @@ class Combined(Model):
 
     def __reduce__(self) -> tuple[object, ...]:
         rebuild, arguments = cast(tuple[object, tuple[object, ...]], super().__reduce__())
-        return rebuild, (partial(_made_anew, type(self).find_class, self.declaration.name), *arguments[1:])
+        return rebuild, (partial(_made_anew, type(self).find_class, self.spelled), *arguments[1:])
 
     def set_parameter(self, name: str, lanes: np.ndarray | slice, new: np.ndarray) -> None:
         model, own = self._owner(name)
@@ -265,6 +297,10 @@ class Combined(Model):
     def _input(
         self, part: Part, variable: Variable, block: Block, produced: Mapping[tuple[int, str], np.ndarray]
     ) -> np.ndarray:
+        if remainder := _remainders(part, self.given).get(variable.name):
+            whole, known = (self._input(part, part.kind.declaration.exchanged[n], block, produced) for n in remainder)
+            lanes = max(whole.shape[-1], known.shape[-1])
+            return np.maximum(repeat_lanes(whole, lanes) - repeat_lanes(known, lanes), 0.0)
         if source := part.feeds.get(variable.name):
             values, unit = produced[source], self.parts[source[0]].declaration.exchanged[source[1]].unit
         else:

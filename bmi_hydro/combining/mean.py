@@ -24,6 +24,12 @@ class _Weights(Model):
     def layout(self) -> dict[str, Grid]:
         return {"cell": self.forcing_grid}
 
+    def dependent_defaults(self) -> dict[str, np.ndarray]:
+        """Those that are not given share what the others leave of 1."""
+        given = [self.parameters[name] for name in self.parameter_values]
+        rest = [name for name in self.parameters if name not in self.parameter_values]
+        return dict.fromkeys(rest, np.maximum(1 - sum(given, np.zeros(self.lanes)), 0) / max(1, len(rest)))
+
     def derive(self) -> dict[str, np.ndarray]:
         weights = np.array(list(self.parameters.values())).reshape(-1, self.members, self.grid.size)
         if not weights.sum(axis=0).all():
@@ -39,7 +45,13 @@ class _Weights(Model):
 def _weights(labels: Sequence[str], steps: Steps) -> Part:
     parameters = tuple(
         Parameter(
-            weight_name(label), "1", f"Weight of {label}", default=1, range=(0, 1), domain=NON_NEGATIVE, calibrate=False
+            weight_name(label),
+            "1",
+            f"Weight of {label}",
+            default=1 / len(labels),
+            range=(0, 1),
+            domain=NON_NEGATIVE,
+            calibrate=False,
         )
         for label in labels
     )

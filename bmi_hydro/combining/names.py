@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.registry import registry
+from bmi_hydro.registry import import_target, registry
 
 if TYPE_CHECKING:
     from bmi_hydro.model import Model
@@ -36,18 +36,53 @@ def _split(text: str, separator: str) -> list[str]:
     return [piece.strip() for piece in pieces]
 
 
+def _pieces(name: str) -> tuple[list[str], bool]:
+    """The names that a combination is made of, and whether they are in series."""
+    if len(pieces := _split(name, "+")) > 1:
+        return pieces, True
+    if not (inner := re.fullmatch(r"mean\s*\((.*)\)", pieces[0], re.DOTALL)):
+        raise ConfigError(f"'{name}' is no model's name. {FORMS}")
+    return _split(inner[1], ","), False
+
+
+def _imported(target: str) -> "type[Model]":
+    from bmi_hydro.model import Model
+
+    try:
+        found = import_target(target)
+    except Exception as error:
+        raise ConfigError(f"{target} cannot be imported ({error!r}). Install its package, or correct it.") from error
+    if not (isinstance(found, type) and issubclass(found, Model)):
+        raise ConfigError(f"{target} is no subclass of Model, so it cannot be combined. Chain it in a config.")
+    return found
+
+
+def _part_named(name: str) -> "type[Model]":
+    return _imported(name) if ":" in name and not is_combination(name) else model_named(name)
+
+
 def model_named(name: str) -> "type[Model]":
     if not is_combination(name):
         return registry().catalogue("component").load(name)
-    if len(pieces := _split(name, "+")) > 1:
-        return _combined(tuple(map(model_named, pieces)), in_series=True)  # type: ignore[arg-type]
-    if not (inner := re.fullmatch(r"mean\s*\((.*)\)", pieces[0], re.DOTALL)):
-        raise ConfigError(f"'{name}' is no model's name. {FORMS}")
-    return _combined(tuple(map(model_named, _split(inner[1], ","))), in_series=False)  # type: ignore[arg-type]
+    pieces, in_series = _pieces(name)
+    return _combined(name, tuple(map(_part_named, pieces)), in_series=in_series)  # type: ignore[arg-type]
+
+
+def with_provider(name: str, provider: str, variable: str) -> str:
+    """The name with `provider` before the models that cannot do without an input. Those that can keep their own."""
+
+    def needs(piece: str) -> bool:
+        return any(one.name == variable and not one.optional for one in _part_named(piece).declaration.inputs)
+
+    if not is_combination(name) or "mean" not in name:
+        return f"{provider}+{name}"
+    pieces, in_series = _pieces(name)
+    provided = [with_provider(piece, provider, variable) if needs(piece) else piece for piece in pieces]
+    return "+".join(provided) if in_series else f"mean({', '.join(provided)})"
 
 
 @cache
-def _combined(parts: "tuple[type[Model], ...]", *, in_series: bool) -> "type[Model]":
+def _combined(spelled: str, parts: "tuple[type[Model], ...]", *, in_series: bool) -> "type[Model]":
     from .combined import Combined
     from .mean import Mean, mean_of
     from .series import series_of
@@ -55,5 +90,5 @@ def _combined(parts: "tuple[type[Model], ...]", *, in_series: bool) -> "type[Mod
     blueprint = series_of(parts) if in_series else mean_of(parts)
     name, base = blueprint.declaration.name, Combined if in_series else Mean
     # A class made here has no name that pickle could find, so its copies ask for it again.
-    members = {"blueprint": blueprint, "declaration": blueprint.declaration, "find_class": staticmethod(model_named)}
-    return type(name, (base,), members)
+    found_by = {"spelled": spelled, "find_class": staticmethod(model_named)}
+    return type(name, (base,), {"blueprint": blueprint, "declaration": blueprint.declaration, **found_by})

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from bmi_hydro.errors import listing, located
+from bmi_hydro.errors import listing, located, warn
 from bmi_hydro.model import Grid, Variable
+from bmi_hydro.model.snow import holds_snow, twice_snowed
 from bmi_hydro.network import Topology
 
 from .areas import settle_areas
@@ -98,7 +99,7 @@ class Ledger:
                 self.entries.append(self._lost(link, 1.0 * unused))
         for node in nodes.values():
             with located("components", node.name, "leaves"):
-                self.entries += self._unclaimed(node, wiring)
+                self.entries += [*self._unclaimed(node, wiring), *self._bypassed(node)]
         self._enter_data()
 
     @property
@@ -179,6 +180,41 @@ class Ledger:
             unfed &= np.diff(other.move.matrix.indptr) == 0 if is_matrix else False  # type: ignore[union-attr]
         return unfed
 
+    def _rain_takers(self, node: Node) -> list[tuple[Node, Variable]]:
+        """The land models that take their rain from data, where this component prepares it for them."""
+        return [
+            (other, variable)
+            for other in self._nodes.values()
+            for variable in other.model.declaration.inputs
+            if variable.name == "precipitation" and "runoff" in other.model.declaration.exchanged and other is not node
+        ]
+
+    def _bypassed(self, node: Node) -> Iterator[Entry]:
+        """Water such as a snow routine's, which has to replace the precipitation that it came from."""
+        declared = node.model.declaration
+        onward = (declared.exchanged[name] for name in (declared.budget.onward if declared.budget else ()))
+        for term in (term for term in onward if _meaning(term) == "precipitation"):
+            port, own = Port(node.name, term.name), {link.source for link in node.data_links if link.carries_water}
+            links = [link for link in self._water if link.source == port]
+            for link in links:
+                taker = self._nodes[link.target.owner]
+                if holds_snow(declared) and holds_snow(taker.model.declaration):
+                    warn(twice_snowed(f"'{node.name}'", f"'{taker.name}'"))
+                if again := [k.source for k in taker.data_links if k.carries_water and k.source in own]:
+                    fault = f"'{taker.name}' gets {again[0]} twice: as it is, and through '{node.name}'."
+                    cure = f"Give it {inputs_line(link.variable.name, [link.wire])}."
+                    yield Entry("doubled", port, fault, cure, link, np.ones(link.source_grid.size))
+            is_meant = any(
+                declared.pick(declared.all_outputs, n, "output").name == term.name for n in node.spec.leaves or ()
+            )
+            for taker, variable in self._rain_takers(node)[:1] if not (links or is_meant) else ():
+                fault = f"{port} never reaches '{taker.name}', which takes its precipitation from elsewhere."
+                cure = (
+                    f"To pass it on, give '{taker.name}' {inputs_line(variable.name, [port])}. If it is meant to leave "
+                    f"the chain, give '{node.name}' `leaves: [{term.name}]`."
+                )
+                yield Entry("unclaimed", port, fault, cure)
+
     def _takers(self, node: Node) -> list[tuple[Node, Variable]]:
         """The components that its water should reach: rivers, and for a land model whatever takes runoff."""
         is_land = not any(link.is_water for link in node.component_links if _meaning(link.variable) in RIVER_WATER)
@@ -201,7 +237,12 @@ class Ledger:
             taken = {name for name in linked if _term_of(node, name) == term.name}
             parts = [part for part in (term.quantity.parts if term.quantity else ()) if part in declared.exchanged]
             left = [part for part in parts if part not in taken] if taken & set(parts) else [term.name]
-            if term.name in taken or not left or not (is_onward or _meaning(term) in RIVER_WATER):
+            if (
+                term.name in taken
+                or not left
+                or _meaning(term) == "precipitation"
+                or not (is_onward or _meaning(term) in RIVER_WATER)
+            ):
                 continue
             port, (taker, variable) = Port(node.name, left[0]), takers[0]
             wires = [*(link.wire for link in taker.links[variable.name]), wiring.closing(port, taker.name)]

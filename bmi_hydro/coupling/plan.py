@@ -95,13 +95,7 @@ class Plan:
         """The runoff models whose stores start empty, though nobody said that they should."""
         if self.saved or self.spin_up:
             return frozenset()
-        return frozenset(
-            name
-            for name, node in self.nodes.items()
-            if {"precipitation", "runoff"} <= node.model.declaration.exchanged.keys()
-            and not node.model.initial
-            and not node.model.storage().any()
-        )
+        return frozenset(name for name, node in self.nodes.items() if node.model.starts_empty())
 
     @cached_property
     def stated_warm_up(self) -> Period | None:

@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from bmi_hydro.clock import DAY
 from bmi_hydro.errors import ConfigError, located, warn
 from bmi_hydro.io import conversion
-from bmi_hydro.model import Model, Parameter
+from bmi_hydro.model import Grid, Parameter
+from bmi_hydro.model.members import Labels
 
 from .foreign import ForeignModel
 from .plan import Plan
@@ -28,8 +30,8 @@ def _upstream(plan: Plan, name: str) -> set[str]:
     return found
 
 
-def _measured(plan: Plan, name: str, parameter: Parameter) -> np.ndarray:
-    """As (member, place), from a run of the component and of all that feeds it."""
+def _measured(plan: Plan, name: str, parameter: Parameter) -> tuple[np.ndarray, Labels | None]:
+    """As (member, place), with the members' labels, from a run of the component and of all that feeds it."""
     nodes = {key: node for key, node in plan.nodes.items() if key in _upstream(plan, name)}
     cure = f"Give it under `parameters`, in {parameter.unit}, or take it from a fit."
     is_open = plan.span.stop is None or any(not links for node in nodes.values() for links in node.links.values())
@@ -53,41 +55,62 @@ def _measured(plan: Plan, name: str, parameter: Parameter) -> np.ndarray:
             f"{model.declaration.name}: {parameter.name} is taken from a record of only {seconds / DAY:.3g} days, as "
             f"{means.mean():.4g} {parameter.unit}, though it stands for whole years. {cure}"
         )
-    return means
+    return means, model.member_labels
 
 
-def _kept(plan: Plan, name: str, parameter: Parameter) -> np.ndarray | None:
+def _kept(plan: Plan, name: str, parameter: Parameter) -> tuple[np.ndarray, Labels | None] | None:
     """What the run that saved the state had."""
     saved = plan.saved and plan.saved.by_component(plan.nodes).get(name)
     values = saved.arrays.get(KEPT + parameter.name) if saved else None
     places = plan.nodes[name].model.grid_of(parameter).size
-    return (
-        values.reshape(-1, places) if saved and values is not None and values.size == saved.members * places else None
-    )
+    if not saved or values is None or values.size != saved.members * places:
+        return None
+    return values.reshape(-1, places), saved.labels
 
 
-def _as_given(values: np.ndarray, model: Model, parameter: Parameter) -> float | xr.DataArray:
-    grid = model.grid_of(parameter)
+def _as_given(values: np.ndarray, labels: Labels | None, grid: Grid) -> float | xr.DataArray:
     array = xr.DataArray(values, {"id": grid.ids}, ("member", "id"))
-    array = array.isel(member=0) if (values == values[0]).all() else array
+    if (values == values[0]).all():
+        array = array.isel(member=0)
+    elif labels:
+        array = array.assign_coords(member=pd.Index(labels, tupleize_cols=False))
     array = array.isel(id=0, drop=True) if grid.size == 1 else array
     return array if array.ndim else float(array)
+
+
+def _settled(plan: Plan, name: str, parameter: Parameter) -> float | xr.DataArray | None:
+    """The parameter's whole value, unless the config has that. The mean also becomes the base of later rules."""
+    model = plan.nodes[name].model
+    rule, listed = model.parameter_values.get(parameter.name), model.listed_values(parameter)
+    if not np.isnan(listed).any():
+        return None
+    if rule is not None and rule.is_whole:
+        model.set_default(parameter.name, listed)  # a later rule has no base, and is refused
+        return None
+    means, labels = _kept(plan, name, parameter) or _measured(plan, name, parameter)
+    values = np.where(np.isnan(listed), means, listed)
+    is_shared = (values == values[0]).all()
+    model.set_default(parameter.name, values[0] if is_shared else listed)
+    if rule is not None:
+        base = values[:1] if is_shared else values
+        labels = rule.members.labels if rule.members and is_shared else labels
+        values = rule.in_order(labels).over(base, (max(rule.count, len(base)), len(listed)))
+    return _as_given(values, labels, model.grid_of(parameter))
 
 
 def with_recorded_means(plan: AnyPlan) -> AnyPlan:
     """The plan as if those values had been in its config, so that a fit keeps them too."""
     for name in plan.nodes:
         model = plan.nodes[name].model
-        for parameter in (
-            p for p in model.declaration.parameters if p.mean_of and p.name not in model.parameter_values
-        ):
-            if not np.isnan(listed := model.listed_values(parameter)).any():
-                continue
+        for parameter in (parameter for parameter in model.declaration.parameters if parameter.mean_of):
             with located("components", name, "parameters"):
-                kept = _kept(plan, name, parameter)
-                values = np.where(np.isnan(listed), _measured(plan, name, parameter) if kept is None else kept, listed)
-            given, node = {parameter.name: _as_given(values, model, parameter)}, plan.nodes[name]
+                if (value := _settled(plan, name, parameter)) is None:
+                    continue
+            node, given = plan.nodes[name], {parameter.name: value}
+            others = {
+                k: v for k, v in node.spec.parameters.items() if parameter.name not in model.read_parameters({k: v})
+            }
             model.reset({**model.parameter_values, **given})
-            spec = node.spec.model_copy(update={"parameters": {**node.spec.parameters, **given}})
+            spec = node.spec.model_copy(update={"parameters": {**others, **given}})
             plan = replace(plan, nodes={**plan.nodes, name: replace(node, spec=spec)})
     return plan

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 
+from bmi_hydro.combining import with_provider
 from bmi_hydro.errors import ConfigError, listing, located, rewording, suggest, warn
 from bmi_hydro.model import Declaration, Input
 from bmi_hydro.registry import registry
@@ -267,10 +268,9 @@ class Wiring:
             hint = f"It takes a value for each {variable.dims[0]}, and the {wanted} on offer has no such axis."
         hint = variable.advice or hint or (nearest if nearest.startswith("Did") else "")
         known = [port for port in offered if port.owner in self.sources]
-        if "pet_oudin" in makers and isinstance(self.config.components[name].model, str):
-            hint += (
-                f' To put one in front, name the model "pet_oudin+{self.declared[name].name}", and give the latitude.'
-            )
+        if "pet_oudin" in makers and isinstance(model := self.config.components[name].model, str):
+            provided = with_provider(model, "pet_oudin", variable.name)
+            hint += f' To put one in front, name the model "{provided}", and give the latitude.'
         if rewording.get():  # the caller has a Dataset, and no config
             maker = next((maker for maker in makers if maker == "pet_oudin"), None)
             value = f'bh.simulate("{maker}", forcing, latitude=LATITUDE).{wanted}' if maker else "SERIES"

@@ -150,7 +150,7 @@ class Comparison:
 
     def flow_classes(self, quantiles: Sequence[float] = (0.4, 0.7)) -> pd.DataFrame:
         """Scores in the classes between quantiles of the observed flow. A value on a limit is in the lower class."""
-        shares = np.array([0.0, *quantiles, 1.0])
+        shares = np.array([0.0, *np.atleast_1d(quantiles), 1.0])
         if not (np.diff(shares) > 0).all():
             raise ConfigError(f"Quantiles rise, and lie between 0 and 1, like (0.4, 0.7), not {quantiles!r}.")
         limits, known = np.nanquantile(self.observed, shares), ~np.isnan(self.observed)

@@ -163,7 +163,7 @@ class Model:
     def __reduce__(self) -> tuple[object, ...]:
         """A deep copy is laid out anew, since tables and kernels' addresses may be views of each other."""
         made_from = {**self._made_from, "parameters": self.parameter_values, "initial": self.initial_values}
-        kept = ("given", "budget_grids", "member_labels", "position", "origin")
+        kept = ("given", "budget_grids", "member_labels", "position", "origin", "_defaults")
         running = {name: getattr(self, name) for name in kept}
         return _laid_out, (type(self), self.clock, {**made_from, "members": self.members}, running, dict(self.state))
 
@@ -195,6 +195,10 @@ class Model:
     def listed_values(self, parameter: Parameter) -> np.ndarray:
         """What the table of its places gives, with NaN elsewhere."""
         return self._listed.get(parameter.name, np.full(self.grid_of(parameter).size, np.nan))
+
+    def set_default(self, name: str, values: np.ndarray) -> None:
+        """One for each place, from the next `reset` on."""
+        self._defaults = {**self._defaults, name: values}
 
     def _column_of(self, parameter: Parameter) -> str | None:
         """Letter case counts only where it tells two parameters apart; `x` beside `y` is a coordinate."""
@@ -358,6 +362,11 @@ class Model:
         values = self.initial[state.name].in_order(self.member_labels).over(own, own.shape)
         require_possible(state, values)
         own[...] = values
+
+    def starts_empty(self) -> bool:
+        """Whether it turns rain into runoff from empty stores, though nobody has said that it should."""
+        is_land = {"precipitation", "runoff"} <= self.declaration.exchanged.keys()
+        return is_land and not self.initial and not self.storage().any()
 
     def doubts_about_state(self, names: Collection[str]) -> list[str]:
         states = [state for state in self.declaration.states if state.name in names]

@@ -1,14 +1,18 @@
 """The mean of models, against the same models run apart."""
 
+import pickle
+import re
 import warnings
 
 import numpy as np
 import pytest
 
 import bmi_hydro as bh
+from bmi_hydro.combining import model_named
+from bmi_hydro.generated import example_forcing
 from bmi_hydro.testing import check_component
 from tests.advice import refused
-from tests.toys import scores_of, weather
+from tests.toys import Bucket, scores_of, weather
 
 pytestmark = pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
 FORCING = weather(1100)
@@ -78,3 +82,46 @@ def test_fits_that_do_not_belong_together(apart):
 )
 def test_refusals(name, values, fault):
     refused(fault, bh.simulate, name, FORCING, values, **SITE)
+
+
+def flow_of(name, *arguments, forcing=FORCING, **options):
+    return bh.simulate(name, forcing, *arguments, **options).runoff.values
+
+
+def test_one_weight_leaves_the_rest_to_the_others():
+    np.testing.assert_allclose(
+        flow_of("mean(gr4j, gr6j)", {"weight_gr4j": 0.7}), 0.7 * flow_of("gr4j") + 0.3 * flow_of("gr6j")
+    )
+
+
+def test_a_column_under_the_name_that_the_mean_gives():
+    by_table = flow_of("mean(gr4j, gr6j)", cells={"id": [1], "gr4j_x1": [900]})
+    np.testing.assert_allclose(by_table.ravel(), (flow_of("gr4j", {"x1": 900}) + flow_of("gr6j")) / 2)
+
+
+def test_one_model_that_starts_empty():
+    assert "started_empty" in bh.simulate("mean(gr4j, marrmot_hymod)", FORCING).runoff.attrs
+
+
+def test_a_model_that_takes_the_snowfall_beside_one_that_takes_the_whole():
+    hours = example_forcing(model_named("isba").declaration, 300).assign(pet=("time", [1.0] * 300, {"units": "mm d-1"}))
+    hours["snowfall"] = hours.precipitation.copy(data=0.3 * hours.precipitation.values)
+    apart = [flow_of(name, forcing=hours) for name in ("isba", "gr4h")]
+    np.testing.assert_allclose(flow_of("mean(isba, gr4h)", forcing=hours), np.mean(apart, axis=0))
+
+
+def test_a_missing_pet_is_given_only_to_the_model_that_needs_it():
+    bare, site = FORCING.drop_vars("pet"), {"latitude": 45, "area_km2": 400}
+    told = refused("needs the input pet", flow_of, "mean(gr4j, mordor_v1)", forcing=bare, **site)
+    followed = flow_of(re.search(r'name the model "([^"]+)"', told)[1], forcing=bare, **site)
+    apart = [flow_of(name, forcing=bare, **site) for name in ("pet_oudin+gr4j", "mordor_v1")]
+    np.testing.assert_allclose(followed, np.mean(apart, axis=0))
+
+
+def test_a_class_takes_part_by_its_path():
+    chain = bh.plan("mean(gr4j, tests.toys:Bucket)", FORCING, warm_up="365d").chain()
+    twin = pickle.loads(pickle.dumps(chain))
+    flows = twin.advance(30 * 86400, [("model", "runoff")])["model", "runoff"].ravel()
+    np.testing.assert_allclose(flows, (flow_of("gr4j") + flow_of(Bucket))[:30] / 2)
+    refused("no subclass of Model", flow_of, "mean(gr4j, math:pi)")
+    refused("a list of what `calibrate` returned", bh.combine, ["gr4j", "gr6j"])

@@ -1,12 +1,15 @@
 """CemaNeige in front of other models, by every way in."""
 
+import pickle
 from importlib import import_module
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import bmi_hydro as bh
 from bmi_hydro.testing import check_component
+from tests.advice import advised, refused, warned
 from tests.toys import weather
 
 pytestmark = pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
@@ -58,3 +61,58 @@ def test_its_example_runs(cli):
     assert cli("example", NAME)[0] == cli("describe", NAME)[0] == 0
     code, printed, complaints = cli("run", f"{NAME}.yaml")
     assert (code, complaints) == (0, "") and "Wrote" in printed
+
+
+def snow_chain(land="gr4j", snow=None, **keys):
+    components = {"snow": {"model": "cemaneige", **CURVE, **(snow or {})}, "land": {"model": land, **keys}}
+    return bh.run({"data": {"w": FORCING}, "components": components, "warm_up": "365d"})["land"].runoff
+
+
+@pytest.mark.parametrize(
+    ("keys", "fault"),
+    [
+        ({"from": "w"}, "snow.water_out never reaches 'land'"),
+        ({"inputs": {"precipitation": ["snow.water_out", "w.precipitation"]}}, "gets w.precipitation twice"),
+    ],
+)
+def test_snow_that_is_bypassed_or_doubled_in_a_config(keys, fault):
+    told = warned(fault, snow_chain, **keys)[1]
+    followed = snow_chain(**{**keys, "inputs": advised(told, "inputs")})
+    np.testing.assert_array_equal(followed, bh.simulate("cemaneige+gr4j", FORCING, **CURVE).runoff)
+
+
+def test_snow_that_is_meant_to_stand_apart():
+    apart = snow_chain(snow={"leaves": "water_out"}, **{"from": "w"})
+    np.testing.assert_array_equal(apart, bh.simulate("gr4j", FORCING).runoff)
+
+
+def test_snow_before_a_model_with_its_own():
+    warned("marrmot_hbv has snow of its own", bh.simulate, "cemaneige+marrmot_hbv", FORCING, warm_up="365d")
+    warned("'land' has snow of its own", snow_chain, NAME, **{"from": "snow"})
+
+
+def test_a_rule_for_the_annual_snowfall_starts_from_the_record():
+    plan = bh.plan(NAME, FORCING, **CURVE)
+    usual = plan.chain().nodes["model"].model.parameters.annual_snowfall[0]
+    expected = bh.simulate(NAME, FORCING, {"annual_snowfall": 2 * usual}, **CURVE).runoff
+    doubled = {"annual_snowfall": {"times": 2}}
+    for result in (
+        plan.simulate(doubled),
+        pickle.loads(pickle.dumps(plan)).simulate(doubled),
+        bh.simulate(NAME, FORCING, doubled, **CURVE),
+    ):
+        np.testing.assert_array_equal(result.runoff, expected)
+    refused("has no value", bh.plan(NAME, FORCING, {"annual_snowfall": 50}, **CURVE).simulate, doubled)
+
+
+def test_members_keep_their_own_annual_snowfall_by_label():
+    scale = xr.DataArray([0.5, 1], {"member": ["dry", "wet"]})
+    both = FORCING.assign(precipitation=(FORCING.precipitation * scale).assign_attrs(units="mm d-1"))
+    result = bh.simulate(NAME, both, {"x1": xr.DataArray([400.0, 100], {"member": ["wet", "dry"]})}, **CURVE)
+    alone = bh.simulate(NAME, FORCING, {"x1": 400}, **CURVE)
+    np.testing.assert_array_equal(result.runoff.sel(member="wet"), alone.runoff)
+
+
+@pytest.mark.parametrize("per_metre", [0.0065, -0.0065])
+def test_a_lapse_rate_per_metre(per_metre):
+    refused("is per m, give 0.65", bh.simulate, NAME, FORCING, lapse_rates=per_metre, **CURVE)

@@ -19,6 +19,10 @@ def _through_the_year(days: np.ndarray, rates: np.ndarray) -> np.ndarray:
     if not PLAUSIBLE.admits(rates).all():
         wrong = rates[~PLAUSIBLE.admits(rates)][0]
         raise ConfigError(f"A lapse rate of {wrong:g} K per 100 m is not possible. If it is per km, divide it by 10.")
+    if 0 < np.abs(rates).max() <= PLAUSIBLE.high / 100:
+        raise ConfigError(
+            f"A lapse rate is a fall in K per 100 m. If {rates[0]:g} is per m, give {100 * abs(rates[0]):g}."
+        )
     if rates.mean() < 0:
         raise ConfigError("These lapse rates make the heights warmer. A rate is a fall, so change their sign.")
     every = MONTH_STARTS[:, None] + np.minimum(np.arange(1, 32), MONTH_LENGTHS[:, None])
