@@ -1,25 +1,14 @@
-"""MORDOR's skill on real catchments: python -m benchmarks.validate_mordor"""
+"""MORDOR's flow and snow on the Durance: python -m benchmarks.validate_mordor"""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 import bmi_hydro as bh
 from bmi_hydro.evaluation import correlation, nse
 
-from .harness import ROOT, SHARED
+from .harness import SHARED
 
 DURANCE = SHARED / "data" / "durance_snow"
-
-
-def camels_fr() -> None:
-    table = bh.compare(ROOT / "benchmarks" / "camels_fr.yaml")
-    peer = pd.read_csv(SHARED / "reference" / "airgr_skill.csv").query("model == 'CemaNeige-GR4J'")
-    peer = peer.rename(columns={"code": "catchment", "validation_nse": "nse", "validation_kge": "kge"})
-    validation = pd.concat([table[table["role"] == "validation"], peer])
-    means = validation.pivot_table("nse", "catchment", "model")
-    print(means.round(3).to_string(), "\nMedian of the catchments' means:", means.median().round(3).to_dict())
-    print("Median of all validations:\n", validation.groupby("model")[["nse", "kge"]].median().round(3))
 
 
 def durance() -> None:
@@ -39,5 +28,4 @@ def durance() -> None:
 
 
 if __name__ == "__main__":
-    camels_fr()
     durance()
