@@ -31,9 +31,10 @@ def suggest_name(name: str, choices: Collection[str]) -> str:
     typed = _letters(name)
     whole = [known for known in choices if _letters(known) == typed]
     in_part = [known for known in choices if typed in map(_letters, (*known.partition("_"), *known.split("_")))]
-    if typed and (meant := list(dict.fromkeys([*whole, *in_part]))):
+    in_family = [known for known in in_part if _letters(known.partition("_")[2]) == typed]
+    if typed and (meant := [*whole, *in_family] if whole else in_part):
         return (
-            f"Did you mean {' or '.join(map(repr, meant))}?" if len(meant) <= 3 else f"Choose from: {listing(meant)}."
+            f"Did you mean {' or '.join(map(repr, meant))}?" if len(meant) <= 4 else f"Choose from: {listing(meant)}."
         )
     return suggest(name, choices)
 

@@ -11,7 +11,7 @@ from tests.toys import rain
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [
-        ("GR4J", ["gr4j"]),
+        ("GR4J", ["gr4j", "marrmot_gr4j"]),
         ("hbv", ["marrmot_hbv"]),
         ("TOPMODEL", ["marrmot_topmodel"]),
         ("tank", ["marrmot_tank"]),

@@ -60,6 +60,11 @@ def as_series(series: Any, time: np.ndarray | None, unit: str, name: str | None 
             f"A series of shape {np.shape(series)} has no dates, and is not as long as the run. Give it dates."
         )
     sampling = getattr(series, "attrs", {}).get(SAMPLING) if isinstance(series, pd.Series) else None
+    # Its caller knows what it is, so reading must not name it by its attributes.
+    if isinstance(source, xr.Dataset):
+        source["series"].attrs = {
+            k: v for k, v in source["series"].attrs.items() if k not in ("standard_name", "long_name")
+        }
     array = open_series(source, ReadOptions.checked({"sampling": sampling}), label="the observed series")["series"]
     array = array.copy(data=without_codes(as_floats(array.values))).rename(own_name)
     array = array.assign_attrs(units=_unit_of(series, str(name if own_name is None else own_name), unit))

@@ -186,3 +186,11 @@ def test_a_saved_table_keeps_the_units_of_its_columns(tmp_path, as_frame):
     flow = bh.simulate(Bucket, rain(500), {"k": 10}).runoff
     fit = bh.calibrate(Bucket, rain(500), flow, cells=cells, free=["leak"], runs=8)
     assert scores_of(bh.run(fit.save(tmp_path / "fit.yaml"))).nse[0] == pytest.approx(1)
+
+
+def test_any_output_of_a_run_can_be_fitted_and_scored():
+    site = {"latitude": 45, "area_km2": 100}
+    snow = bh.simulate("mordor_v1", weather(800), outputs="swe", **site).swe
+    attrs = dict(snow.attrs)
+    fit = bh.calibrate("mordor_v1", weather(800), snow.to_dataset(), objective="nse", free=["kf"], runs=8, **site)
+    assert fit.scores.nse[0] == bh.score(snow, snow)["nse"] == 1 and snow.attrs == attrs
