@@ -56,6 +56,9 @@ def _joined(table: Table, other: Table, key: str, other_key: str, columns: tuple
 
 def _through_nexuses(table: Table) -> Table:
     """A flowpath of NextGen drains to a nexus, and nex-7 to the flowpath wb-7 unless their layer says otherwise."""
+    links = table.frame[table.require(DOWNSTREAM)]
+    if links.dtype.kind in "iuf" or not links.astype(str).str.contains("x-", regex=False).any():
+        return table
     ids, below = table.text(ID), pd.Series(table.text(DOWNSTREAM))
     is_nexus = below.str.fullmatch(r"(nex|tnx|cnx|inx)-\d+") & ~below.isin(ids)
     if not is_nexus.any():

@@ -46,7 +46,8 @@ def advance(lanes: Lanes, work: Any, first: int, stop: int) -> None:
                     outflow, unserved = outflow + short, unserved + short
                 outflow = where(abs(outflow) < NEGLIGIBLE, 0.0, outflow)
                 hand_down(work, row, page, outflow)
-                least, most = minimum(least, inflow), maximum(most, inflow)
+                if may_stray:
+                    least, most = minimum(least, inflow), maximum(most, inflow)
             lowest = minimum(outflow, (total - opening + outflow) * per_substep)
             if may_stray:
                 highest = maximum(outflow, (total - opening + outflow) * per_substep)
