@@ -6,7 +6,7 @@ import xarray as xr
 from bmi_hydro.clock import DAY, HOUR, format_duration, format_time, parse_duration, to_seconds, to_stamps
 from bmi_hydro.errors import DataError
 
-from .notes import note
+from .notes import note, remark
 from .options import ReadOptions
 from .sampling import SAMPLING, Sampling, in_slots, is_monthly, sampling_of, slots_of
 from .zones import STANDING, ZONE
@@ -14,6 +14,8 @@ from .zones import STANDING, ZONE
 STAMP = "provided_stamp"
 """The attribute by which a reader says where the stamps lie, unless the user does."""
 NOON_NOTE = "The daily stamps are at noon; each is taken to stand for its calendar day."
+MIXED = "mixed"
+"""For a provider whose totals close their steps, while its other values are of the moment."""
 MAX_VALUES = 100_000_000
 """Times by places of one variable that gaps may be padded to."""
 
@@ -100,11 +102,18 @@ def regularise(data: xr.Dataset, options: ReadOptions) -> tuple[xr.Dataset, int]
         data, seconds = data.isel(time=order), seconds[order]
     data, seconds = _drop_repeats(data, seconds, calendar)
     stamp, sampling = options.stamp or data.attrs.get(STAMP), _sampling(data, seconds, calendar, options)
+    is_mixed, stamp = stamp == MIXED, None if stamp == MIXED else stamp
     if sampling:
         slots, step = slots_of(seconds, calendar, sampling, stamp)
         data, seconds, stamp = in_slots(data, slots, sampling), np.unique(slots), "start"
     else:
         step = _find_step(data, seconds, calendar, options)
+    if is_mixed and step < DAY:
+        remark(
+            data,
+            "This provider stamps rain and radiation at the end of their step, so they are read "
+            f"{format_duration(step)} late. Add `stamp: end`, or `stamp: start` to keep the stamps as they are.",
+        )
     count = int(seconds[-1] - seconds[0]) // step + 1
     if count > seconds.size:
         jump = int(np.diff(seconds).argmax())

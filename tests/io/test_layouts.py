@@ -11,6 +11,7 @@ import xarray as xr
 import bmi_hydro as bh
 from bmi_hydro.network import Network
 from bmi_hydro_routing.rapid import read_case, run_case
+from tests.advice import advised, quiet, warned
 from tests.toys import Bucket
 
 pytestmark = pytest.mark.filterwarnings("error::bmi_hydro.errors.HydroWarning")
@@ -179,3 +180,11 @@ def test_the_advice_for_a_gap_in_rain_adds_none():
     assert ": linear" not in str(refusal.value)
     with pytest.warns(bh.HydroWarning, match="adds 0.0 mm to the 12.0 mm"):
         assert run(fill={"precipitation": "zero"}).attrs["budget_in_precipitation"] == pytest.approx(12_000)
+
+
+def test_hourly_totals_that_close_their_step_beside_values_of_the_moment():
+    path = LAYOUTS / "metadata_wider_than_table/point.csv"
+    told = warned("read 1h late", bh.read, path)[1]
+    with quiet():
+        assert bh.read(path, stamp=advised(told, "stamp")).time[0] == np.datetime64("2012-12-31T23")
+        bh.read(LAYOUTS / "provider_names_unknown/open_meteo.csv")
