@@ -27,7 +27,7 @@ SERIES = [
     ("forecast_running_total/ens.nc", {"stamp": "end"}, "precipitation", 3.3467, ("2012-11-02", "2012-11-16T18")),
     ("era5_one_hour_in_six/accum.nc", {"stamp": "end", "accumulation": "1h"}, "precipitation", 2.865, ("2011-03-01", "2011-04-09T18")),
     ("eobs_minimum_as_mean/tn.nc", {}, "temperature_min", 4.3517, DAYS),
-    ("snowfall_in_cm/point.csv", {}, "precipitation", 5.95, HOURS),
+    ("snowfall_in_cm/point.csv", {"stamp": "start"}, "precipitation", 5.95, HOURS),
     ("negative_potential_evaporation/daily.nc", {}, "pet", 1.4455, DAYS),
     ("negative_potential_evaporation/daily.nc", {"variables": {"pet": "pev"}}, "pet", 1.4455, DAYS),
     ("daily_netcdf_with_utc_offset/local.nc", {}, "precipitation", 2.36, DAYS),
@@ -52,7 +52,7 @@ SERIES = [
     ("ngen_netcdf_forcing/forcing.nc", {"units": {"precip_rate": "mm/s"}}, "precipitation", 2.95, HOURS),
     ("grid_axes_named_otherwise/grid.nc", {}, "precipitation", 2.36, DAYS),
     ("era5_expver_axis/grid.nc", {}, "precipitation", 2.36, DAYS),
-    ("metadata_wider_than_table/point.csv", {}, "precipitation", 2.95, HOURS),
+    ("metadata_wider_than_table/point.csv", {"stamp": "start"}, "precipitation", 2.95, HOURS),
 ]
 # fmt: on
 
@@ -184,7 +184,8 @@ def test_the_advice_for_a_gap_in_rain_adds_none():
 
 def test_hourly_totals_that_close_their_step_beside_values_of_the_moment():
     path = LAYOUTS / "metadata_wider_than_table/point.csv"
-    told = warned("read 1h late", bh.read, path)[1]
+    data, told = warned("read 1h late", bh.read, path)
+    assert data.equals(bh.read(path, stamp="start"))
     with quiet():
         assert bh.read(path, stamp=advised(told, "stamp")).time[0] == np.datetime64("2012-12-31T23")
         bh.read(LAYOUTS / "provider_names_unknown/open_meteo.csv")
