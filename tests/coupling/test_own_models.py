@@ -8,6 +8,7 @@ import pytest
 import bmi_hydro as bh
 from bmi_hydro.bmi import bmi_class
 from bmi_hydro.model import Model
+from bmi_hydro.model.references import MOST_OBJECTS, reaches
 from tests.toys import Bucket, rain
 
 WAYS = {
@@ -45,3 +46,11 @@ def test_a_model_that_refers_to_itself_follows_its_parameters(way):
     model.set_value("k", np.array([8.0]))
     model.update()
     assert model.get_value("runoff", np.empty(1))[0] == pytest.approx(first / 8)
+
+
+def test_the_search_for_a_way_back_does_not_walk_the_whole_process():
+    target = object()
+    near = far = [target]
+    for _ in range(MOST_OBJECTS):
+        far = [far]
+    assert reaches([far, near], target) and not reaches([far], target)
