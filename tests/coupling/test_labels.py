@@ -54,7 +54,7 @@ def test_an_index_that_may_be_the_ids():
     ],
 )
 def test_parameters_by_member(labels, given):
-    forcing = xr.concat([rain(), rain()], pd.Index(labels, name="member"))
+    forcing = xr.concat([rain(), rain()], "member").assign_coords(member=labels)
     dried = bh.simulate(Bucket, forcing, given, outputs="evaporation").evaporation.sum("time")
     assert list(dried.member) == labels and list(dried > 0) == [False, True]
 
