@@ -22,6 +22,14 @@ def import_target(target: str) -> Any:
     return getattr(import_module(module), name)
 
 
+def import_named(target: str) -> Any:
+    """What a user's config names as package.module:Class."""
+    try:
+        return import_target(target)
+    except Exception as error:
+        raise ConfigError(f"{target} cannot be imported ({error!r}). Install its package, or correct it.") from error
+
+
 def _letters(name: object) -> str:
     return "".join(filter(str.isalnum, str(name).lower()))
 

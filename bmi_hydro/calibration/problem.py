@@ -24,11 +24,6 @@ LANES_AT_A_TIME = 200_000
 VALUES_AT_A_TIME = 20_000_000
 
 
-def _upstream(plan: Plan, names: set[str]) -> set[str]:
-    feeding = names | {link.source.owner for name in names for link in plan.nodes[name].component_links}
-    return names if feeding == names else _upstream(plan, feeding)
-
-
 class Problem:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.chain, self.observed, span = plan, Chain(plan), plan.observed, plan.span
@@ -41,9 +36,9 @@ class Problem:
                 raise ConfigError("There is nothing to fit. Add `observations: {COMPONENT.VARIABLE: DATA.VARIABLE}`.")
             if self.chain.members > 1:
                 raise ConfigError("The chain is an ensemble already. Give each parameter one value, or one per place.")
-            self.space = Space(plan, self.spec, _upstream(plan, {one.probe.component for one in self.observed}))
+            self.space = Space(plan, self.spec, plan.upstream({one.probe.component for one in self.observed}))
             searched = {axis.component for axis in self.space.axes}
-            self.aim_like(min(searched, key=lambda name: (len(_upstream(plan, {name}) & searched), name)))
+            self.aim_like(min(searched, key=lambda name: (len(plan.upstream({name}) & searched), name)))
         self.chain.check_forcing()
         stride = lcm(plan.period, *(one.clock.step for one in self.observed))
         scored = (

@@ -32,7 +32,7 @@ class Part:
         inputs = self.kind.declaration.inputs
         rivals = {name for v in inputs if v.name in self.feeds for name in v.unless}
         fed = [v.quantity for v in inputs if v.name in self.feeds and v.quantity]
-        rivals |= {v.name for v in inputs for one in fed if meaning(v) in (one.name, *one.parts)}
+        rivals |= {v.name for v in inputs for one in fed if v.meaning in (one.name, *one.parts)}
         rivals |= {v.name for v in inputs if v.unless and set(v.unless) <= self.feeds.keys()}
         return [v for v in inputs if v.name not in self.feeds and v.name not in rivals]
 
@@ -53,10 +53,6 @@ class Part:
 class Blueprint:
     parts: tuple[Part, ...]
     declaration: Declaration
-
-
-def meaning(variable: Variable) -> str:
-    return variable.quantity.name if variable.quantity else variable.name
 
 
 def labels_of(kinds: Sequence[type[Model]]) -> list[str]:
@@ -93,7 +89,7 @@ def _shared_inputs(parts: Sequence[Part]) -> tuple[Input, ...]:
         for variable in part.open_inputs:
             found.setdefault(variable.name, []).append(part.shown(variable))
     inputs = []
-    alike = {name for name, same in found.items() if len({(meaning(v), v.dims) for v in same}) == 1}
+    alike = {name for name, same in found.items() if len({(v.meaning, v.dims) for v in same}) == 1}
     for name, same in found.items():
         if name not in alike:
             if all(v.optional for v in same):  # such as rain by zone, where each has its own zones

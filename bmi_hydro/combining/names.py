@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from bmi_hydro.errors import ConfigError
-from bmi_hydro.registry import import_target, registry
+from bmi_hydro.registry import import_named, registry
 
 if TYPE_CHECKING:
     from bmi_hydro.model import Model
@@ -48,10 +48,7 @@ def _pieces(name: str) -> tuple[list[str], bool]:
 def _imported(target: str) -> "type[Model]":
     from bmi_hydro.model import Model
 
-    try:
-        found = import_target(target)
-    except Exception as error:
-        raise ConfigError(f"{target} cannot be imported ({error!r}). Install its package, or correct it.") from error
+    found = import_named(target)
     if not (isinstance(found, type) and issubclass(found, Model)):
         raise ConfigError(f"{target} is no subclass of Model, so it cannot be combined. Chain it in a config.")
     return found

@@ -8,13 +8,13 @@ from bmi_hydro.errors import ConfigError, listing
 from bmi_hydro.io.units import find_conversion
 from bmi_hydro.model import Budget, Input, Model
 
-from .blueprint import Blueprint, Part, assemble, labels_of, meaning, with_names
+from .blueprint import Blueprint, Part, assemble, labels_of, with_names
 
 
 def _source(variable: Input, earlier: Sequence[type[Model]]) -> tuple[int, str] | None:
     for index, kind in reversed(list(enumerate(earlier))):
         for output in kind.declaration.all_outputs:
-            is_same = variable.quantity and meaning(output) == meaning(variable) and not (output.dims or variable.dims)
+            is_same = variable.quantity and output.meaning == variable.meaning and not (output.dims or variable.dims)
             if is_same and find_conversion(output.unit, variable.unit):
                 return index, output.name
     return None

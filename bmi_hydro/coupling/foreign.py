@@ -25,7 +25,7 @@ from bmi_hydro.model import (
     Steps,
 )
 from bmi_hydro.model.block import repeat_lanes
-from bmi_hydro.registry import import_target
+from bmi_hydro.registry import import_named
 from bmi_hydro.vocabulary import quantity_named
 
 from .remote import SCHEME, cause_of, connect
@@ -161,20 +161,13 @@ def _declare(label: str, bmi: Any, settings: Mapping[str, Any]) -> type[Model]:
     return type("Foreign", (ForeignModel,), {"declaration": declaration, "bmi": bmi, "grid_ids": grid_ids})
 
 
-def _import_class(target: str) -> Any:
-    try:
-        return import_target(target)
-    except Exception as error:
-        raise ConfigError(f"{target} cannot be imported ({error!r}). Install its package, or correct it.") from error
-
-
 def model_class(model: Any, settings: Mapping[str, Any], files: Files) -> type[Model]:
     """The model that `model:` names: a registered one, a Model or BMI class, a server, or an initialised BMI object."""
     if isinstance(model, str) and model.startswith(SCHEME):
         return _declare(model, connect(model, settings.get("config"), files.folder), settings)
     if isinstance(model, str) and (":" not in model or is_combination(model)):
         return model_named(model)
-    found = _import_class(model) if isinstance(model, str) else model
+    found = import_named(model) if isinstance(model, str) else model
     label = model if isinstance(model, str) else getattr(model, "__name__", type(model).__name__)
     if isinstance(found, bmipy.Bmi):
         return _declare(label, found, settings)

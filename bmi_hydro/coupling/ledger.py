@@ -57,10 +57,6 @@ class Draw:
     """The same where they never meet, as when two routers are compared."""
 
 
-def _meaning(variable: Variable) -> str:
-    return variable.quantity.name if variable.quantity else variable.name
-
-
 def _term_of(node: Node, output: str) -> str:
     """The budget's outflow that an output belongs to. Inner fluxes and parts belong to the first."""
     assert node.model.declaration.budget
@@ -71,7 +67,7 @@ def _term_of(node: Node, output: str) -> str:
 def _nested(link: Link, shares: np.ndarray) -> np.ndarray:
     """The discharge of a reach is also in that of the reaches below it."""
     below = link.source_grid.downstream
-    if below is None or link.source.variable != "discharge" or _meaning(link.variable) != "lateral_inflow":
+    if below is None or link.source.variable != "discharge" or link.variable.meaning != "lateral_inflow":
         return np.zeros(len(shares))
     return np.clip(Topology(below).sum_to_outlet(shares) - 1, 0, shares)
 
@@ -193,7 +189,7 @@ class Ledger:
         """Water such as a snow routine's, which has to replace the precipitation that it came from."""
         declared = node.model.declaration
         onward = (declared.exchanged[name] for name in (declared.budget.onward if declared.budget else ()))
-        for term in (term for term in onward if _meaning(term) == "precipitation"):
+        for term in (term for term in onward if term.meaning == "precipitation"):
             port, own = Port(node.name, term.name), {link.source for link in node.data_links if link.carries_water}
             links = [link for link in self._water if link.source == port]
             for link in links:
@@ -217,13 +213,13 @@ class Ledger:
 
     def _takers(self, node: Node) -> list[tuple[Node, Variable]]:
         """The components that its water should reach: rivers, and for a land model whatever takes runoff."""
-        is_land = not any(link.is_water for link in node.component_links if _meaning(link.variable) in RIVER_WATER)
+        is_land = not any(link.is_water for link in node.component_links if link.variable.meaning in RIVER_WATER)
         wanted = RIVER_WATER if is_land and "precipitation" in node.model.declaration.exchanged else RIVER_WATER[:1]
         return [
             (other, variable)
             for other in self._nodes.values()
             for variable in other.model.declaration.inputs
-            if other is not node and other.links.get(variable.name) and _meaning(variable) in wanted
+            if other is not node and other.links.get(variable.name) and variable.meaning in wanted
         ]
 
     def _unclaimed(self, node: Node, wiring: Wiring) -> Iterator[Entry]:
@@ -240,8 +236,8 @@ class Ledger:
             if (
                 term.name in taken
                 or not left
-                or _meaning(term) == "precipitation"
-                or not (is_onward or _meaning(term) in RIVER_WATER)
+                or term.meaning == "precipitation"
+                or not (is_onward or term.meaning in RIVER_WATER)
             ):
                 continue
             port, (taker, variable) = Port(node.name, left[0]), takers[0]
@@ -264,7 +260,7 @@ class Ledger:
             if not (link.carries_water and isinstance(link.move, Remap)):
                 continue
             has_volume = is_volume(link.variable.unit) or link.source_grid.area is not None or is_volume(link.unit)
-            if _meaning(link.variable) in RIVER_WATER and has_volume:
+            if link.variable.meaning in RIVER_WATER and has_volume:
                 shares[link] = (
                     link.move.shares
                     if link.source_grid.area is not None or is_volume(link.unit)
@@ -276,7 +272,7 @@ class Ledger:
     def _enter_lost_data(self, link: DataLink, shares: np.ndarray) -> None:
         if link.spec.partial or not is_volume(link.variable.unit):
             return
-        if _meaning(link.variable) != "lateral_inflow":
+        if link.variable.meaning != "lateral_inflow":
             if (unfed := self._unfed(link)).any():
                 fault = f"{link.source} has nothing for {_ids(link.target_grid, unfed)}, so {link.target} is 0 there."
                 self.data_entries.append(Entry("lost", link.source, fault, "Add those ids to the data."))

@@ -73,6 +73,11 @@ class Plan:
             raise ConfigError(f"There is no parameter '{label}'. {suggest(label, names)}")
         return found[0]
 
+    def upstream(self, names: set[str]) -> set[str]:
+        """These components, and all that feed them."""
+        feeding = names | {link.source.owner for name in names for link in self.nodes[name].component_links}
+        return names if feeding == names else self.upstream(feeding)
+
     def check(self) -> None:
         """Resolve all that is left, and read all forcing."""
         _ = self.outputs, self.observed, self.periods, self.data_entries

@@ -22,17 +22,9 @@ from .stepping import Stepper
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
-def _upstream(plan: Plan, name: str) -> set[str]:
-    found, pending = set(), [name]
-    while pending:
-        found.add(current := pending.pop())
-        pending += {link.source.owner for link in plan.nodes[current].component_links} - found
-    return found
-
-
 def _measured(plan: Plan, name: str, parameter: Parameter) -> tuple[np.ndarray, Labels | None]:
     """As (member, place), with the members' labels, from a run of the component and of all that feeds it."""
-    nodes = {key: node for key, node in plan.nodes.items() if key in _upstream(plan, name)}
+    nodes = {key: node for key, node in plan.nodes.items() if key in plan.upstream({name})}
     cure = f"Give it under `parameters`, in {parameter.unit}, or take it from a fit."
     is_open = plan.span.stop is None or any(not links for node in nodes.values() for links in node.links.values())
     if is_open or any(isinstance(node.model, ForeignModel) for node in nodes.values()):

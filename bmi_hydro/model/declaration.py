@@ -52,6 +52,11 @@ class Variable:
     def quantity(self) -> Quantity | None:
         return quantity_named(self.like or self.name)
 
+    @property
+    def meaning(self) -> str:
+        """Its name in the vocabulary, or else its own."""
+        return self.quantity.name if self.quantity else self.name
+
 
 @dataclass(frozen=True, kw_only=True)
 class Input(Variable):
